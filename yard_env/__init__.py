@@ -1,0 +1,1 @@
+"""The world: scenarios, the simulator, the Gymnasium environments and plans."""

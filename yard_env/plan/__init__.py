@@ -1,0 +1,1 @@
+"""Plans: records, the checker, the score and the competition workbook."""

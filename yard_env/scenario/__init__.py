@@ -1,0 +1,1 @@
+"""Scenarios: the model, readers, the traffic generator and arrival noise."""

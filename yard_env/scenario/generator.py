@@ -1,0 +1,107 @@
+"""Seeded traffic: Poisson arrivals by hour of day, independent train sizes, and cars drawn by block share."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import compress
+from typing import Literal
+
+import numpy as np
+
+from yard_env import limits
+from yard_env.errors import InputError
+from yard_env.scenario.model import DAY, Scenario, Train, Yard
+
+Split = Literal["train", "validation", "test"]
+WARM_UP_DAYS = 2
+_SPLIT_SIZE = 10**9
+
+
+def split_seed(split: Split, index: int) -> int:
+    """The `index`-th seed of a split. Test seeds are the small numbers that users type; the splits never overlap."""
+    return ("test", "validation", "train").index(split) * _SPLIT_SIZE + index % _SPLIT_SIZE
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """The statistics that trains are drawn from."""
+
+    trains_by_hour: tuple[float, ...]  # mean arrivals in each of the 24 hours
+    train_sizes: Mapping[int, float]  # relative frequency of each size
+    block_shares: Mapping[str, float]
+    blocks_per_train: float | None = None  # None: every car is drawn alone. Else cars come in about this many cuts.
+
+    @classmethod
+    def fit(cls, scenario: Scenario) -> "Traffic":
+        """The statistics of a scenario's trains."""
+        trains = scenario.trains
+        if not trains:
+            raise InputError(f"{scenario.name}: has no trains to take traffic statistics from")
+        days = max(1.0, (scenario.window_end - scenario.opens) / DAY)
+        by_hour = np.bincount([train.due % DAY // 60 for train in trains], minlength=24) / days
+        cars: Counter[str] = Counter()
+        for train in trains:
+            cars.update(train.cars)
+        shares = {block: cars[block] / cars.total() for block in sorted(cars)}
+        sizes = Counter(train.size for train in trains)
+
+        # The number of independent draws that gives a train as many different blocks as the real ones have.
+        draws = np.arange(1, max(sizes) + 1)
+        distinct = (1 - (1 - np.array([*shares.values()])) ** draws[:, None]).sum(axis=1)
+        seen = float(np.mean([len(train.cars) for train in trains]))
+        mixed = seen > 0.9 * np.mean([distinct[train.size - 1] for train in trains])
+        cuts = None if mixed else float(np.interp(seen, distinct, draws))
+        return cls(tuple(by_hour.tolist()), dict(sorted(sizes.items())), shares, cuts)
+
+    def draw(self, rng: np.random.Generator, days: int, load: float = 1.0) -> tuple[Train, ...]:
+        """Trains for `days` days, arriving at `load` times the usual rate."""
+        hours = np.repeat(np.arange(24 * days), rng.poisson(np.tile(self.trains_by_hour, days) * load))
+        due = np.sort(hours * 60 + rng.integers(0, 60, len(hours)))
+        sizes = rng.choice([*self.train_sizes], len(due), p=_normalised(self.train_sizes))
+        shares = _normalised(self.block_shares)
+        if self.blocks_per_train is not None:
+            cuts = rng.multinomial(1 + rng.poisson(self.blocks_per_train - 1, len(due)), shares)
+            shares = cuts / cuts.sum(axis=1, keepdims=True)
+        blocks = [*self.block_shares]
+        return tuple(
+            Train(f"i{number}", minute, dict(compress(zip(blocks, cars, strict=True), cars)))
+            for number, (minute, cars) in enumerate(
+                zip(due.tolist(), rng.multinomial(sizes, shares).tolist(), strict=True), 1
+            )
+        )
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A yard and the statistics of its traffic: a family of scenarios, one for each seed."""
+
+    name: str
+    yard: Yard
+    traffic: Traffic
+
+    @classmethod
+    def fit(cls, scenario: Scenario) -> "Preset":
+        return cls(f"like {scenario.name}", scenario.yard, Traffic.fit(scenario))
+
+    def generate(self, seed: int = 0, days: int = 18, load: float = 1.0) -> Scenario:
+        """The first two days are an unscored warm-up, when there are more than two."""
+        if seed < 0 or not 1 <= days <= limits.MAX_DAYS or not load > 0:
+            raise InputError(
+                f"{self.name}: the seed ({seed}) must be 0 or more, the days ({days}) from 1 to {limits.MAX_DAYS:,} "
+                f"and the load ({load}) above 0"
+            )
+        mean_size = _normalised(self.traffic.train_sizes) @ np.array([*self.traffic.train_sizes])
+        if days * load * sum(self.traffic.trains_by_hour) * mean_size > limits.MAX_CARS:
+            raise InputError(f"{self.name}: {days} days at load {load} is over the limit of {limits.MAX_CARS:,} cars")
+        return Scenario(
+            name=f"{self.name} (generated, seed {seed})",
+            yard=self.yard,
+            trains=self.traffic.draw(np.random.default_rng(seed), days, load),
+            window_start=WARM_UP_DAYS * DAY if days > WARM_UP_DAYS else 0,
+            window_end=days * DAY,
+        )
+
+
+def _normalised(weights: Mapping[int, float] | Mapping[str, float]) -> np.ndarray:
+    values = np.array([*weights.values()], dtype=float)
+    return values / values.sum()

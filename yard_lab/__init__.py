@@ -1,0 +1,1 @@
+"""What people run: the `yard` command, evaluation, studies and the report."""

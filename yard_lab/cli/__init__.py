@@ -1,0 +1,37 @@
+"""The `yard` command. Each public module here adds its commands in `register(app)` and imports heavy code late."""
+
+import importlib
+import pkgutil
+import sys
+import warnings
+
+import typer
+
+from yard_env.errors import InputError, InputWarning
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Plan, check and study a railroad hump yard.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    app.callback()(lambda: None)
+    for module in pkgutil.iter_modules(__path__):
+        if not module.name.startswith("_"):
+            importlib.import_module(f"{__name__}.{module.name}").register(app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Bad input exits with status 2 and no traceback."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        try:
+            build_app()(arguments, prog_name="yard")
+        except InputError as error:
+            for problem in error.problems:
+                print(f"error: {problem}", file=sys.stderr)
+            sys.exit(2)
