@@ -1,0 +1,93 @@
+"""Refuses files that would not fit in memory, before they are loaded.
+
+A workbook is loaded as a full grid, so a small file with one far-off cell or a repeated row can need gigabytes.
+"""
+
+import re
+import struct
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+from xml.parsers import expat
+
+from openpyxl.utils import column_index_from_string
+
+from yard_env.errors import InputError
+
+MAX_BYTES = 400_000_000  # of a text file, or of a workbook once unpacked
+MAX_CELLS = 20_000_000  # from A1 to the last filled row and column, over all sheets
+
+_CHUNK = 1 << 20
+_FILLED_XLSX_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d+)["'][^>/]*>""")
+_XLS_DIMENSIONS = re.compile(rb"\x00\x02\x0e\x00..\x00\x00(..[\x00\x01]\x00).\x00(.[\x00\x01])\x00\x00", re.DOTALL)
+
+
+def require_small(path: Path, size: int, measured: str = "is") -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{path}: {measured} {size / 1e6:,.0f} MB; the limit is {MAX_BYTES / 1e6:,.0f} MB")
+
+
+def require_loadable(path: Path, zipped: bool) -> None:
+    """Refuse a workbook that unpacks to too many bytes or spans too many cells."""
+    cells = 0
+    for rows, columns in _zipped_grids(path) if zipped else _xls_grids(path):
+        cells += rows * columns
+        if cells > MAX_CELLS:
+            raise InputError(
+                f"{path}: a sheet reaches row {rows:,} and column {columns:,}, which takes the workbook past the limit "
+                f"of {MAX_CELLS:,} cells; delete stray cells far from the data, or use CSV files"
+            )
+
+
+def _xls_grids(path: Path) -> Iterator[tuple[int, int]]:
+    for rows, columns in _XLS_DIMENSIONS.findall(path.read_bytes()):
+        yield struct.unpack("<IH", rows + columns)
+
+
+def _zipped_grids(path: Path) -> Iterator[tuple[int, int]]:
+    with zipfile.ZipFile(path) as archive:
+        require_small(path, sum(member.file_size for member in archive.infolist()), "unpacks to")
+        if "xl/workbook.bin" in archive.namelist():
+            raise InputError(f"{path}: binary xlsb workbooks are not read; save it as xlsx")
+        for member in archive.infolist():
+            with archive.open(member) as part:
+                if member.filename == "content.xml":
+                    yield from _OdsGrids(part).grids
+                elif "calcChain" not in member.filename:  # it names cells too
+                    yield _xlsx_grid(part)
+
+
+def _xlsx_grid(part: IO[bytes]) -> tuple[int, int]:
+    """Measured from the cells themselves: the size that a sheet declares is often wrong."""
+    rows, columns, tail = 0, 0, b""
+    while chunk := part.read(_CHUNK):
+        if filled := _FILLED_XLSX_CELL.findall(tail + chunk):
+            letters, numbers = map(set, zip(*filled, strict=True))
+            rows = max(rows, *map(int, numbers))
+            columns = max(columns, *(column_index_from_string(letter.decode()) for letter in letters))
+        tail = chunk[-200:]
+    return rows, columns
+
+
+class _OdsGrids:
+    """The last filled row and column of each sheet, with repeated rows and cells counted out."""
+
+    def __init__(self, content: IO[bytes]) -> None:
+        self.grids: list[tuple[int, int]] = []
+        self._row = self._column = 0
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.ParseFile(content)
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self.grids.append((0, 0))
+            self._row = 0
+        elif tag == "table:table-row":
+            self._row += int(attributes.get("table:number-rows-repeated", 1))
+            self._column = 0
+        elif tag in ("table:table-cell", "table:covered-table-cell") and self.grids:
+            self._column += int(attributes.get("table:number-columns-repeated", 1))
+            if any(name.startswith("office:") or name == "table:formula" for name in attributes):
+                self.grids[-1] = self._row, max(self._column, self.grids[-1][1])
