@@ -2,9 +2,10 @@
 
 import csv
 import io
+import os
 import tempfile
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from datetime import datetime, timedelta
 from numbers import Real
 from pathlib import Path
@@ -60,12 +61,43 @@ def write_workbook(path: str | Path, sheets: Mapping[str, pd.DataFrame]) -> None
 
 def write_csv(path: str | Path, table: pd.DataFrame) -> None:
     """Write UTF-8 CSV, with durations as H:MM and an apostrophe before text that a spreadsheet would run."""
+    write_atomic(path, _csv_bytes(table))
+
+
+def write_csv_folder(folder: str | Path, tables: Mapping[str, pd.DataFrame]) -> None:
+    """Write NAME.csv for each table. Nothing is replaced until all are written; other files are left alone."""
+    folder = Path(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as scratch:
+            for name, table in tables.items():
+                with Path(scratch, f"{name}.csv").open("wb") as file:
+                    file.write(_csv_bytes(table))
+                    file.flush()
+                    os.fsync(file.fileno())
+            _swap_in([f"{name}.csv" for name in tables], Path(scratch), folder)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write: {error.strerror or error}") from error
+
+
+def _swap_in(names: Sequence[str], scratch: Path, folder: Path) -> None:
+    """Move all the old files out before any new one moves in, so that even a kill cannot mix the two sets."""
+    moves = [(folder / name, scratch / f"{name}.previous") for name in names if (folder / name).is_file()]
+    moves += [(scratch / name, folder / name) for name in names]
+    with ExitStack() as undo:
+        for source, target in moves:
+            source.replace(target)
+            undo.callback(target.replace, source)
+        undo.pop_all()
+
+
+def _csv_bytes(table: pd.DataFrame) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_csv_cell(str(name)) for name in table.columns)
     writer.writerows(zip(*(_converted(column, _csv_cell)[0] for _, column in table.items()), strict=True))
     content = text.getvalue()
-    write_atomic(path, content if content.isascii() else f"\ufeff{content}")  # Excel needs the mark to see UTF-8
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
 
 
 def _converted(column: pd.Series, convert: Callable[[Any], Any]) -> tuple[list[Any], list[Any]]:
