@@ -256,7 +256,9 @@ def _outbound_train(yard: Yard, job: Outbound, consist: Sequence[_Cut], allowed:
         yield Breach("train too long", f"it has {cars} cars; the limit is {limit}", *where)
     if len(blocks) > 1 and not any(blocks <= combination for combination in allowed):
         yield Breach("blocks may not share a train", f"no one combination has {', '.join(sorted(blocks))}", *where)
-    if job.departure is not None and job.departure < job.pull_end + yard.inspection:
+    if job.departure is None:
+        yield Breach("incomplete job", "the train has no departure time", *where)
+    elif job.departure < job.pull_end + yard.inspection:
         detail = f"it ends at {clock(job.pull_end + yard.inspection)}"
         yield Breach("leaves before inspection ends", detail, job.train, f"D{job.track}", job.departure)
 

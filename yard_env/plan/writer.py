@@ -1,0 +1,134 @@
+"""Write a plan in the competition's format, as a workbook or as a folder of CSV files."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yard_env.errors import InputError
+from yard_env.files import require_writable
+from yard_env.plan import layout
+from yard_env.plan.records import Inbound, Itinerary, Outbound, Plan
+from yard_env.scenario.model import DAY, Scenario
+from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
+
+Row = tuple[Any, ...]
+
+
+def require_plan_writable(scenario: Scenario, path: str | Path, format: str = "xlsx", *inputs: str | Path) -> None:
+    """Refuse, before planning starts, a destination that cannot take the plan or would overwrite one of `inputs`."""
+    if format not in ("xlsx", "csv"):
+        raise InputError(f"{path}: the format is {format!r}; it must be xlsx or csv")
+    require_writable(path, *inputs, folder=format == "csv")
+    if format == "xlsx":
+        if Path(path).suffix.lower() in (".csv", ".tsv", ".xls", ".ods"):
+            raise InputError(f"{path}: a plan is written as an .xlsx workbook or, with --format csv, as a folder")
+        require_rows_fit(path, layout.ITINERARY, scenario.cars)
+    elif Path(path).is_dir():
+        for sheet in layout.HEADERS:
+            require_writable(Path(path, f"{sheet}.csv"), *inputs)
+
+
+def write_plan(scenario: Scenario, plan: Plan, path: str | Path, format: str = "xlsx") -> None:
+    """Write all six sheets: to the workbook `path`, or with `format="csv"` into the folder `path`."""
+    require_plan_writable(scenario, path, format)
+    write = write_workbook if format == "xlsx" else write_csv_folder
+    write(path, _tables(scenario, plan))
+
+
+def _tables(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
+    brought: dict[str | None, list[Itinerary]] = defaultdict(list)
+    taken: dict[str | None, list[Itinerary]] = defaultdict(list)
+    for way in plan.itineraries:
+        brought[way.inbound].append(way)
+        taken[way.outbound].append(way)
+    entered = {job.train for job in plan.inbound}
+    order = [None, *(train.name for train in scenario.trains)]
+    ways = [way for train in dict.fromkeys([*order, *brought]) for way in brought[train]]
+    rows: dict[str, Iterable[Row]] = {
+        layout.ASSIGNMENTS: ((f"C{row.track}", row.block, *_dated(row.start, row.end)) for row in plan.assignments),
+        layout.INBOUND: [
+            *((job.train, *_arrival(job)) for job in plan.inbound),
+            *((train.name, *(None,) * 5) for train in scenario.trains if train.name not in entered),
+        ],
+        layout.OUTBOUND: ((job.train, *_pull(job), f"D{job.track}", *_load(taken[job.train])) for job in plan.outbound),
+        layout.ITINERARY: _itineraries(plan, ways),
+        layout.HUMP_ENGINE: _hump_states(scenario, plan, brought),
+        layout.PULL_ENGINES: _engine_states(scenario, plan, taken),
+    }
+    tables = {sheet: _frame(layout.HEADERS[sheet], rows[sheet]) for sheet in rows}
+    each_car = tables[layout.ITINERARY].take(np.repeat(np.arange(len(ways)), [max(way.cars, 0) for way in ways]))
+    tables[layout.ITINERARY] = each_car.assign(car_no=np.arange(1, len(each_car) + 1))
+    return tables
+
+
+def _frame(headers: Sequence[str], rows: Iterable[Row]) -> pd.DataFrame:
+    table = pd.DataFrame(list(rows), columns=headers, dtype=object)
+    for header in filter(layout.is_time, headers):
+        table[header] = pd.to_timedelta(table[header].astype(float), unit="min")
+    return table.convert_dtypes()
+
+
+def _dated(first: int, *later: int | None) -> Row:
+    """The day of a row's first time, then all its times counted from 00:00 of that day."""
+    day = first // DAY
+    return day + 1, *(None if time is None else time - day * DAY for time in (first, *later))
+
+
+def _arrival(job: Inbound) -> Row:
+    day, entry, start, end = _dated(job.entry, job.hump_start, job.hump_end)
+    return day, entry, f"R{job.track}", start, end
+
+
+def _pull(job: Outbound) -> Row:
+    day, *times = _dated(job.pull_start, job.pull_end, job.departure)
+    return day, job.engine, *times
+
+
+def _load(ways: Sequence[Itinerary]) -> Row:
+    """The competition counts an outbound train's cuts as its number of blocks."""
+    blocks: Counter[str] = Counter()
+    for way in ways:
+        blocks[way.block] += way.cars
+    cuts = {(way.track, way.inbound) for way in ways}
+    return len(cuts), blocks.total(), ";".join(f"{block}({cars})" for block, cars in sorted(blocks.items())) or None
+
+
+def _itineraries(plan: Plan, ways: Iterable[Itinerary]) -> Iterator[Row]:
+    arrivals: dict[str | None, Row] = {job.train: _arrival(job) for job in plan.inbound}
+    exits: dict[str | None, Row] = {job.train: (*_pull(job), job.train, f"D{job.track}") for job in plan.outbound}
+    blank = (None,) * 5
+    for way in ways:
+        track = None if way.track is None else f"C{way.track}"
+        leaving = exits.get(way.outbound, (*blank, way.outbound, None))
+        yield None, way.block, way.inbound, *arrivals.get(way.inbound, blank), track, *leaving
+
+
+def _by_track(ways: Iterable[Itinerary], form: str) -> str | None:
+    tracks: Counter[int] = Counter()
+    for way in ways:
+        if way.track is not None:
+            tracks[way.track] += way.cars
+    return ";".join(form.format(track, cars) for track, cars in sorted(tracks.items())) or None
+
+
+def _hump_states(scenario: Scenario, plan: Plan, brought: dict[str | None, list[Itinerary]]) -> Iterator[Row]:
+    yield *_dated(scenario.opens), "Hump", None
+    jobs = [(j.hump_start, j.hump_end, j.track, j.train) for j in plan.inbound if j.hump_start is not None]
+    for start, end, track, train in sorted(jobs, key=lambda job: job[0]):
+        yield *_dated(start), f"R{track}", None
+        if end is not None:
+            yield *_dated(end), "Hump", _by_track(brought[train], "C{}({})")
+
+
+def _engine_states(scenario: Scenario, plan: Plan, taken: dict[str | None, list[Itinerary]]) -> Iterator[Row]:
+    jobs = sorted(plan.outbound, key=lambda job: job.pull_start)
+    for engine in sorted({*range(1, scenario.yard.pull_engines + 1), *(job.engine for job in jobs)}):
+        yield engine, *_dated(scenario.opens), "Pullback", None
+        for job in jobs:
+            if job.engine == engine:
+                yield engine, *_dated(job.pull_start), _by_track(taken[job.train], "C{}/{}"), None
+                yield engine, *_dated(job.pull_end), "Pullback", f"D{job.track}"
