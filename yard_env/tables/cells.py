@@ -8,6 +8,7 @@ import datetime as dt
 import math
 import re
 import unicodedata
+from numbers import Real
 
 Cell = str | int | float | bool | dt.time | dt.date | dt.datetime | dt.timedelta
 
@@ -39,9 +40,9 @@ def text(cell: Cell) -> str:
         return str(cell).upper()
     if isinstance(cell, int | float):
         return str(cell).removesuffix(".0")
-    if not isinstance(cell, str):
-        raise ValueError(f"{show(cell)} is a date or time, not a name; format the cell as text and type it again")
-    name = unicodedata.normalize("NFC", _PADDING.sub("", cell))
+    if isinstance(cell, dt.date | dt.time | dt.timedelta):
+        raise ValueError(f"{show(cell)} is a date or time; format the cell as text and type it again")
+    name = unicodedata.normalize("NFC", _PADDING.sub("", cell)) if isinstance(cell, str) else ""
     if not name or name in _SPREADSHEET_ERRORS:
         raise ValueError(f"{show(cell)} is not a name")
     return name
@@ -56,7 +57,7 @@ def number(cell: Cell) -> float:
             value = float(written.replace(",", "."))
         elif grouped := _GROUPED.fullmatch(written):
             value = float(written.replace(grouped["mark"], "").replace(",", "."))
-    elif isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
+    elif isinstance(cell, Real) and not isinstance(cell, bool) and abs(cell) < 1e300:
         value = float(cell)
     if not math.isfinite(value):
         raise ValueError(f"{show(cell)} is not a number")

@@ -4,14 +4,13 @@ import codecs
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 from charset_normalizer import from_bytes
 
-from yard_env.errors import InputError, InputWarning
-from yard_env.tables.problems import Place
+from yard_env.errors import InputError
+from yard_env.tables.problems import Place, warn
 from yard_env.tables.sizes import require_small
 
 SEPARATORS = ",;\t| "
@@ -25,7 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950", "cp874"]
-_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@\t\r])")  # what `writing.write_csv` puts before text
+_FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")  # what `writing.write_csv` puts before text
 _SPLIT_TIME = re.compile(r"(?<=\d:) +(?=\d\d\b)|(?<=:\d\d) +(?=[ap]\.?m\b)", re.IGNORECASE)
 
 
@@ -62,8 +61,7 @@ def _decode(raw: bytes, path: Path) -> str:
     code_page = _code_page(b" ".join(samples))
     content = raw.decode(code_page)
     example = samples[0].decode(code_page, "replace")[:40]
-    message = f"{path}: is not UTF-8; read as Windows {code_page} ({example!r}). If that is wrong, save it as UTF-8"
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warn(Place(str(path)), f"is read as Windows {code_page} ({example!r}); if that is wrong, save it as UTF-8")
     return content
 
 

@@ -1,13 +1,14 @@
 """Collects what is wrong with an input, so that the user hears of every problem at once."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from typing import NamedTuple
 
-from yard_env.errors import InputError
+from yard_env.errors import InputError, InputWarning
 
 _SHOWN = 20  # problems of one kind in one sheet; the rest are counted
 _SHOWN_RUNS = 6
@@ -27,6 +28,11 @@ class Place(NamedTuple):
     def __str__(self) -> str:
         sheet = f", sheet {self.sheet!r}" if self.sheet else ""
         return f"{self.file}{sheet}{f', row {self.row}' if self.row else ''}"
+
+
+def warn(place: Place, cause: str) -> None:
+    """Tell of input that can be used, but may not be what its author meant."""
+    warnings.warn(f"{place}: {cause}", InputWarning, stacklevel=2)
 
 
 class Problems:
