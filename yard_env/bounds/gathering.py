@@ -1,0 +1,39 @@
+"""The wait to gather minimum trains in one group of blocks, were there no queue for the hump or the engines."""
+
+import numpy as np
+
+from yard_env.bounds.cuts import Cuts
+from yard_env.compiled import kernel
+from yard_env.plan.timeline import Ints
+from yard_env.scenario.model import Scenario
+
+
+def gathering_waits(scenario: Scenario, cuts: Cuts, min_train: int) -> Ints:
+    """For each group, the fewest car-minutes that its cars can score when no train is under `min_train` cars."""
+    yard, end = scenario.yard, scenario.window_end
+    gone = (cuts.earliest[cuts.train] + yard.pull_base + yard.pull_per_cut).clip(scenario.window_start, end)
+    order = np.lexsort((gone, cuts.group))
+    edges = np.searchsorted(cuts.group[order], np.arange(len(cuts.groups) + 1))
+    waits = np.zeros(len(cuts.groups), np.int64)
+    for group in range(len(waits)):
+        members = order[edges[group] : edges[group + 1]]
+        cars = cuts.cars[members]
+        leaving = _least_leaving_times(np.repeat(gone[members], cars), min_train, end)
+        waits[group] = leaving - cars @ cuts.counted_from[cuts.train[members]]
+    return waits
+
+
+@kernel(allocates=True)
+def _least_leaving_times(earliest: Ints, min_train: int, end: int) -> int:
+    """The least sum of leaving times, when cars go in trains that wait for their last car or stay until `end`.
+
+    Some best plan takes cars in order, in trains too short to split in two.
+    """
+    cars = len(earliest)
+    least = np.zeros(cars + 1, np.int64)  # for the cars from this one on
+    for first in range(cars - 1, -1, -1):
+        best = (cars - first) * end
+        for size in range(min_train, min(2 * min_train - 1, cars - first) + 1):
+            best = min(best, size * earliest[first + size - 1] + least[first + size])
+        least[first] = best
+    return least[0]
