@@ -43,7 +43,7 @@ def score(scenario: Scenario, plan: Plan) -> Score:
     """Measure a plan as it is written; whether it keeps the rules is for `check` to say."""
     start, end = scenario.window_start, scenario.window_end
     days, times = (end - start) / DAY, timeline(scenario, plan)
-    cars = np.where(times.pull_end > start, times.cars.clip(0), 0)
+    cars = times.scored_cars(scenario)
     stages = times.stage_waits(scenario)
     waits = stages.sum(axis=0)
     dwells = np.maximum(times.departure.clip(start, end) - times.due.clip(start, end), waits)

@@ -27,6 +27,10 @@ class Timeline(NamedTuple):
     departure: Ints
     outbound: Ints  # index into plan.outbound; its length for cars that stay
 
+    def scored_cars(self, scenario: Scenario) -> Ints:
+        """`cars`, without those that are gone when the window starts."""
+        return np.where(self.pull_end > scenario.window_start, self.cars.clip(0), 0)
+
     def stage_waits(self, scenario: Scenario) -> Ints:
         """The minutes that one car spends in each of `STAGES` inside the window: (stages, itineraries)."""
         inspected = np.minimum(self.entry + scenario.yard.inspection, self.hump_start)

@@ -16,7 +16,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from yard_env.files import write_atomic
+from yard_env.files import require_writable, write_atomic
 from yard_env.tables.writing import write_csv_folder
 
 COLOURS = ("#2b6cb0", "#dd6b20", "#2f855a", "#805ad5", "#b7791f", "#319795", "#d53f8c", "#718096", "#9b2c2c", "#63b3ed")
@@ -55,6 +55,12 @@ class Section:
 def tables_folder(path: str | Path) -> Path:
     """Where the tables of the report at `path` are written."""
     return Path(path).with_name(f"{Path(path).stem}_tables")
+
+
+def require_report_writable(path: str | Path, *inputs: str | Path) -> None:
+    """Refuse, before long work starts, a page or tables folder that cannot be written or is one of `inputs`."""
+    require_writable(path, *inputs)
+    require_writable(tables_folder(path), *inputs, folder=True)
 
 
 def write_report(path: str | Path, title: str, sections: Sequence[Section]) -> None:
@@ -142,5 +148,7 @@ def _as_text(value: Any, key: str = "") -> Any:
         return [_as_text(item, key) for item in value]
     if not isinstance(value, str):
         return value
-    text = escape(value, quote=False).replace("\n", "<br>")
+    text = escape(value, quote=False)
+    if key not in ("tickformat", "value"):  # in a date format, plotly gives the newline a meaning of its own
+        text = text.replace("\n", "<br>")
     return _TEMPLATE_TAG.sub(r"<\1>", text) if key in ("hovertemplate", "texttemplate") else text
