@@ -1,1 +1,51 @@
-"""The world: scenarios, the simulator, the Gymnasium environments and plans."""
+"""The world: scenarios, the simulator, the Gymnasium environments and plans.
+
+Importing the package registers `HumpYard-v0`. The names below are the public API, and load on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import gymnasium
+
+if TYPE_CHECKING:
+    from yard_env.env import HumpYardEnv as HumpYardEnv
+    from yard_env.errors import InputError as InputError
+    from yard_env.observation.layout import split_observation as split_observation
+    from yard_env.plan.checker import check as check
+    from yard_env.plan.records import Plan as Plan
+    from yard_env.plan.score import score as score
+    from yard_env.plan.writer import write_plan as write_plan
+    from yard_env.scenario.loading import load_scenario as load_scenario
+    from yard_env.scenario.model import Scenario as Scenario
+    from yard_env.scenario.model import Stock as Stock
+    from yard_env.scenario.model import Train as Train
+    from yard_env.scenario.model import Yard as Yard
+    from yard_env.scenario.noise import Noise as Noise
+    from yard_env.sim.simulator import Decision as Decision
+    from yard_env.sim.simulator import Simulator as Simulator
+
+_HOMES = {
+    "HumpYardEnv": "env",
+    "InputError": "errors",
+    "split_observation": "observation.layout",
+    "check": "plan.checker",
+    "Plan": "plan.records",
+    "score": "plan.score",
+    "write_plan": "plan.writer",
+    "load_scenario": "scenario.loading",
+    **dict.fromkeys(("Scenario", "Stock", "Train", "Yard"), "scenario.model"),
+    "Noise": "scenario.noise",
+    **dict.fromkeys(("Decision", "Simulator"), "sim.simulator"),
+}
+__all__ = [*_HOMES]
+
+gymnasium.register(
+    "HumpYard-v0", entry_point="yard_env.env:HumpYardEnv", vector_entry_point="yard_env.vector:HumpYardVectorEnv"
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import compress
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -82,6 +82,15 @@ class Preset:
     @classmethod
     def fit(cls, scenario: Scenario) -> "Preset":
         return cls(f"like {scenario.name}", scenario.yard, Traffic.fit(scenario))
+
+    def as_dict(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> "Preset":
+        sizes = {int(size): count for size, count in saved["traffic"]["train_sizes"].items()}
+        return cls(saved["name"], Yard(**saved["yard"]), Traffic(**saved["traffic"] | {"train_sizes": sizes}))
 
     def generate(self, seed: int = 0, days: int = 18, load: float = 1.0) -> Scenario:
         """The first two days are an unscored warm-up, when there are more than two."""

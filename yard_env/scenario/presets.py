@@ -63,7 +63,9 @@ def _small(traffic: Traffic) -> Preset:
         combinations=(("B01", "B05"), ("B02", "B06", "B07"), ("B04", "B07", "B08")),
     )
     sizes = {size // 2: count for size, count in traffic.train_sizes.items()}
-    return Preset("small", yard, Traffic(tuple(1.4 * rate for rate in traffic.trains_by_hour), sizes, _ranked_blocks(8)))
+    return Preset(
+        "small", yard, Traffic(tuple(1.4 * rate for rate in traffic.trains_by_hour), sizes, _ranked_blocks(8))
+    )
 
 
 def _large(traffic: Traffic) -> Preset:

@@ -1,0 +1,24 @@
+"""The plain rules. None of them holds, and all admit trains in order of arrival, except `random`."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from yard_env.sim.candidates import most_merit, most_senior
+from yard_env.sim.simulator import Decision
+
+
+def fifo(decision: Decision) -> int:
+    """Hump the oldest train, and make the largest legal pull at once."""
+    return most_senior(decision.state)
+
+
+def greedy(decision: Decision) -> int:
+    """Hump the longest train, and make the pull with the most cars an engine-minute at once."""
+    return most_senior(decision.state) if decision.kind == "admit" else most_merit(decision.state)
+
+
+def at_random(seed: int) -> Callable[[Decision], int]:
+    """Choose evenly among the legal candidates."""
+    rng = np.random.default_rng(seed)
+    return lambda decision: int(rng.integers(len(decision)))

@@ -1,0 +1,104 @@
+"""Many yards stepped and observed in one compiled call. The Gymnasium and SB3 vector environments wrap this."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from gymnasium.utils.seeding import np_random
+
+from yard_env import episodes
+from yard_env.compiled import kernel
+from yard_env.observation.layout import SIZE
+from yard_env.observation.observe import observe
+from yard_env.observation.outlook import OUTLOOK
+from yard_env.scenario.model import Scenario
+from yard_env.sim.clock import step
+from yard_env.sim.simulator import Simulator
+from yard_env.sim.state import CUT, ENTRY, FINISHED, STATE, TRAIN, Line, Record
+
+
+class Steps(NamedTuple):
+    """Fresh arrays, with a row for each yard."""
+
+    observations: np.ndarray
+    rewards: np.ndarray
+    finished: np.ndarray
+    minutes: np.ndarray
+    illegal: np.ndarray
+
+
+@kernel
+def line_of(lines: Line, i: int) -> Line:
+    return Line(lines.trains[i], lines.timetable[i], lines.cuts[i], lines.journal[i])
+
+
+@kernel
+def _step_all(states: np.ndarray, lines: Line, o: Record, actions: np.ndarray, paid: np.ndarray, out: Steps) -> None:
+    for i in range(len(states)):
+        s, line, before = states[i], line_of(lines, i), states[i].now
+        out.illegal[i] = not 0 <= actions[i] < max(1, s.n_candidates)
+        if s.decision != FINISHED:
+            step(s, line, 0 if out.illegal[i] else actions[i])
+        out.rewards[i], paid[i] = paid[i] - s.car_minutes, s.car_minutes
+        out.finished[i], out.minutes[i] = s.decision == FINISHED, s.now - before
+        observe(s, line, o, out.observations[i, :SIZE])
+
+
+class YardBatch:
+    """Yard `i`, reset with seed `k`, gives the same trajectories as a single environment reset with `k`."""
+
+    width = SIZE  # of an observation
+
+    def __init__(self, size: int, scenario: episodes.ScenarioSource, strict: bool = False) -> None:
+        if size < 1:
+            raise ValueError(f"the number of environments is {size}; it must be at least 1")
+        self.size, self._strict = size, strict
+        self._draw = episodes.scenario_drawer(scenario)
+        self._rngs = [np_random()[0] for _ in range(size)]
+        self._outlook = np.zeros(1, OUTLOOK)[0]
+        self._paid = np.zeros(size, np.int64)
+        self.states = np.zeros(size, STATE)
+        self.states["decision"] = FINISHED
+        self.lines = Line(*(np.zeros((size, 0), dtype) for dtype in (TRAIN, TRAIN, CUT, ENTRY)))  # a row a yard
+
+    def reset(self, seeds: Iterable[int | None]) -> np.ndarray:
+        for i, seed in enumerate(seeds):
+            if seed is not None:
+                self._rngs[i] = np_random(seed)[0]
+        return np.stack([self.restart(i) for i in range(self.size)])
+
+    def restart(self, i: int) -> np.ndarray:
+        """Start yard `i`'s next episode and give its first observation."""
+        return self._load(i, self._draw(self._rngs[i])).observation()
+
+    def step(self, actions: np.ndarray) -> Steps:
+        """A finished yard stands still until it is restarted."""
+        actions = np.ascontiguousarray(actions, np.int64).reshape(self.size)
+        if self._strict:
+            masked = (actions < 0) | (actions >= self.masks().sum(axis=1))
+            if masked.any():
+                raise ValueError(f"action {actions[masked][0]} of environment {masked.argmax()} is masked")
+        rows = (np.empty(self.size, dtype) for dtype in (np.float64, bool, np.int64, bool))
+        out = Steps(np.empty((self.size, self.width), np.float32), *rows)
+        _step_all(self.states, self.lines, self._outlook, actions, self._paid, out)
+        return out
+
+    def masks(self) -> np.ndarray:
+        return episodes.action_masks(self.states["n_candidates"])
+
+    def _load(self, i: int, scenario: Scenario) -> Simulator:
+        simulator = Simulator(scenario)
+        self.states[i : i + 1].view(np.uint8)[:] = simulator.states.view(np.uint8)
+        self.lines = Line(*(put_row(rows, i, row) for rows, row in zip(self.lines, simulator.line, strict=True)))
+        self._paid[i] = 0
+        return simulator
+
+
+def put_row(rows: np.ndarray, i: int, row: np.ndarray) -> np.ndarray:
+    """Write the start of row `i`, widening the array first if need be."""
+    if len(row) > rows.shape[1]:
+        wider = np.zeros((len(rows), len(row) * 5 // 4, *rows.shape[2:]), rows.dtype)
+        wider[:, : rows.shape[1]] = rows
+        rows = wider
+    rows[i, : len(row)] = row
+    return rows

@@ -1,0 +1,183 @@
+"""What the known trains mean for the bowl, worked out once for each observation.
+
+Stage 0 is the bowl as it stands. Stages 1 to 3 add, one by one, the trains likely to be sorted next, and the last
+stage adds every train that is in the yard, held outside or announced.
+"""
+
+import numpy as np
+
+from yard_env.compiled import kernel
+from yard_env.limits import MAX_BLOCKS
+from yard_env.sim.receiving import announced_end, is_expected
+from yard_env.sim.state import MAX_CANDIDATES, NEVER, NONE, NOTICE, Line, Record, record
+
+STAGES = 4
+ALL = STAGES
+MAX_KNOWN = 64
+LONGEST_WAIT = 1500.0  # cap on an estimated wait, in minutes
+LEAST_RATE = 1e-4  # cars a minute
+
+KNOWN = record("train cars minutes ready first_cut end_cut done")  # `train` is NONE until it arrives
+# Estimates for a group: car-minutes that its cars will wait for a train to gather, the same for the cars
+# still to come, and the cars that no legal train could take.
+PROSPECT = record(gather=np.float32, foregone=np.float32, stranded=np.float32, cars=np.float32)
+OUTLOOK = record(
+    "n_known free_tracks",
+    known=(KNOWN, MAX_KNOWN),  # longest first
+    eta=(np.float32, STAGES),  # minutes until each stage
+    added=(np.float32, STAGES),  # cars that each stage adds
+    rate=(np.float32, MAX_BLOCKS),  # cars a minute
+    room=(np.float32, MAX_BLOCKS),  # on the block's own tracks, once running pulls end
+    tracks=(np.float32, MAX_BLOCKS),
+    cars=(np.float32, (STAGES + 1, MAX_BLOCKS)),  # of each block at each stage
+    prospects=(PROSPECT, (STAGES, MAX_BLOCKS)),  # of each group at each stage
+    trial=(np.float32, MAX_BLOCKS),  # scratch: cars of each block if a candidate is chosen
+    wait=(np.float32, MAX_BLOCKS),  # scratch
+    pool_cars=(np.float32, MAX_BLOCKS),  # scratch
+    queue_costs=(np.float32, MAX_CANDIDATES),  # scratch
+    result=PROSPECT,  # scratch
+)
+
+
+@kernel
+def look_ahead(s: Record, line: Line, o: Record) -> None:
+    _survey_bowl(s, o)
+    _list_known(s, line, o)
+    n = s.yard.n_blocks
+    for b in range(n):
+        o.rate[b] = s.blocks[b].arrived
+        o.cars[ALL, b] = o.cars[1, b]
+    for known in o.known[: o.n_known]:
+        for cut in line.cuts[known.first_cut : known.end_cut]:
+            o.cars[ALL, cut.block] += cut.cars
+            if known.train == NONE:
+                o.rate[cut.block] += cut.cars
+    for b in range(n):
+        o.rate[b] /= s.now - s.yard.opens + NOTICE
+    _project_stages(s, line, o)
+    for stage in range(STAGES):
+        for g in range(s.yard.n_groups):
+            appraise(s, o, g, o.cars[stage], o.prospects[stage, g])
+
+
+@kernel
+def _survey_bowl(s: Record, o: Record) -> None:
+    """Stage 0, and in stage 1 the cars now on the hump."""
+    for b in range(s.yard.n_blocks):
+        o.cars[0, b] = o.cars[1, b] = o.room[b] = o.tracks[b] = 0
+    o.free_tracks = 0
+    for track in s.bowl[: s.yard.n_bowl]:
+        if track.block == NONE:
+            o.free_tracks += 1
+            continue
+        staying = track.cars - track.leaving
+        o.cars[0, track.block] += staying
+        o.cars[1, track.block] += staying + track.incoming
+        if staying + track.incoming:
+            o.room[track.block] += track.capacity - staying - track.incoming
+            o.tracks[track.block] += 1
+    if s.job.train != NONE:
+        for cut in s.job.cuts[s.job.cursor : s.job.n_cuts]:
+            o.cars[1, cut.block] += cut.cars
+
+
+@kernel
+def _list_known(s: Record, line: Line, o: Record) -> None:
+    o.n_known = 0
+    for track in s.receiving[: s.yard.n_receiving]:
+        if track.train != NONE:
+            _add_known(o, line.trains[track.train], track.train, track.inspected)
+    for train in s.held[: s.n_held]:
+        _add_known(o, line.trains[train], train, max(s.now, s.hump_ready) + s.yard.inspection)
+    for announced in line.timetable[s.first_expected : announced_end(s, line)]:
+        if is_expected(s, announced):
+            due = announced.due if announced.due > s.now else s.now + NOTICE // 4  # a guess for an overdue train
+            _add_known(o, announced, NONE, due + s.yard.inspection)
+
+
+@kernel
+def _add_known(o: Record, train: Record, number: int, ready: int) -> None:
+    if o.n_known < MAX_KNOWN:
+        i = o.n_known
+        while i > 0 and o.known[i - 1].cars < train.cars:
+            o.known[i] = o.known[i - 1]
+            i -= 1
+        known = o.known[i]
+        known.train, known.cars, known.minutes, known.ready = number, train.cars, train.minutes, ready
+        known.first_cut, known.end_cut, known.done = train.first_cut, train.end_cut, 0
+        o.n_known += 1
+
+
+@kernel
+def next_known(o: Record, at: int) -> int:
+    """The longest known train not yet done that is ready by `at`, or else the first to be ready."""
+    best, soonest = NONE, NEVER
+    for i in range(o.n_known):
+        if not o.known[i].done:
+            if o.known[i].ready <= at:
+                return i
+            if o.known[i].ready < soonest:
+                best, soonest = i, o.known[i].ready
+    return best
+
+
+@kernel
+def _project_stages(s: Record, line: Line, o: Record) -> None:
+    at, first = max(s.now, s.hump_ready), 1
+    o.eta[0] = o.added[0] = 0
+    if s.job.train != NONE:
+        o.eta[1], o.added[1], first = s.job.end - s.now, line.trains[s.job.train].cars, 2
+    for stage in range(first, STAGES):
+        for b in range(s.yard.n_blocks):
+            o.cars[stage, b] = o.cars[stage - 1, b]
+        i = next_known(o, at)
+        if i == NONE:
+            o.eta[stage], o.added[stage] = max(o.eta[stage - 1], NOTICE + s.yard.inspection) + 60, 0
+            continue
+        known = o.known[i]
+        end = max(at, known.ready) + known.minutes
+        o.eta[stage], o.added[stage], known.done = end - s.now, known.cars, 1
+        at = end + s.yard.hump_interval
+        for cut in line.cuts[known.first_cut : known.end_cut]:
+            o.cars[stage, cut.block] += cut.cars
+
+
+@kernel(fastmath=True)
+def appraise(s: Record, o: Record, g: int, cars: Record, prospect: Record) -> None:
+    """Fill in the prospect of group `g` if its blocks had these `cars`.
+
+    A block's wait is the least, alone or in any of its pools, of the time for the missing cars to come at the
+    rate seen so far, plus the time to couple the further tracks.
+    """
+    group, least = s.yard.groups[g], np.float32(s.yard.min_train)
+    for b in s.yard.grouped[group.first : group.end]:
+        o.wait[b] = min(LONGEST_WAIT, max(0.0, least - cars[b]) / (o.rate[b] + LEAST_RATE))
+        o.pool_cars[b] = 0
+    for pool in s.yard.pools[group.first_pool : group.end_pool]:
+        total = squares = rate = 0.0
+        for b in s.yard.members[pool.first : pool.end]:
+            total += cars[b]
+            squares += cars[b] * cars[b]
+            rate += o.rate[b]
+        tracks = max(2.0, total * min(total, least) / max(squares, 1.0))
+        wait = max(0.0, least - total) / (rate + LEAST_RATE) + s.yard.pull_extra_track * (tracks - 1)
+        for b in s.yard.members[pool.first : pool.end]:
+            o.wait[b] = min(o.wait[b], wait)
+            o.pool_cars[b] = max(o.pool_cars[b], total)
+    gather = foregone = stranded = total = 0.0
+    for b in s.yard.grouped[group.first : group.end]:
+        gather += cars[b] * o.wait[b]
+        foregone += o.rate[b] * o.wait[b] * o.wait[b] / 2
+        stranded += cars[b] * (o.pool_cars[b] < least)
+        total += cars[b]
+    prospect.gather, prospect.foregone, prospect.stranded, prospect.cars = gather, foregone, stranded, total
+
+
+@kernel
+def next_engine(s: Record, skip: int) -> int:
+    """Minutes until an engine other than `skip` is ready, up to two hours."""
+    soonest = 120
+    for e in range(s.yard.n_engines):
+        if e != skip:
+            soonest = min(soonest, max(0, s.engines[e].ready - s.now))
+    return soonest

@@ -1,0 +1,99 @@
+"""Seeded disturbances. The undisturbed trains become the timetable that dispatchers are told."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from yard_env.errors import InputError
+from yard_env.scenario.model import DAY, Scenario, Train
+
+_BUNCH_HEADWAY = 5  # minutes between the trains that follow a closure
+_LOGNORMAL_MEAN, _LOGNORMAL_SD = math.exp(0.5), math.sqrt((math.e - 1) * math.e)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Noise:
+    """How arrivals differ from the timetable. With one seed, stronger noise moves the same trains further."""
+
+    deviation: float = 0.0  # standard deviation of an arrival, in minutes
+    heavy_tail: float = 0.3  # share of that variance that comes from lognormal delays
+    closures: float = 0.0  # line closures a week
+    closure_minutes: float = 240.0
+    cancelled: float = 0.0  # share of trains
+    extra: float = 0.0  # unannounced trains, as a share of the announced
+    changed_cars: float = 0.0  # share of cars that are left behind; as many others are added
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            most = {"deviation": 10_000, "closures": 100, "closure_minutes": 10_000}.get(field.name, 1)
+            if not 0 <= (value := getattr(self, field.name)) <= most:
+                raise InputError(f"noise: {field.name} is {value}; it must be from 0 to {most:,}")
+
+    @classmethod
+    def at_level(cls, deviation: float) -> "Noise":
+        """Every kind of disturbance, growing together. At 120: 5% cancelled, 5% extra, 10% of cars changed."""
+        share = min(1.0, deviation / 2400)
+        return cls(
+            deviation=deviation,
+            closures=1.0,
+            closure_minutes=min(2 * deviation, DAY),
+            cancelled=share,
+            extra=share,
+            changed_cars=min(1.0, 2 * share),
+        )
+
+    def disturb(self, scenario: Scenario, seed: int = 0) -> Scenario:
+        """The scenario as it really runs."""
+        if not scenario.trains:
+            return scenario
+        timing, closing, cancelling, adding, loading = np.random.default_rng([seed, 1]).spawn(5)
+        trains = self._change_consists(scenario, loading)
+        shifts = self._shifts(len(trains), timing)
+        runs = cancelling.random(len(trains)) >= self.cancelled
+        trains = [
+            train._replace(due=max(min(train.due, scenario.opens), train.due + shift))
+            for train, shift, running in zip(trains, shifts, runs, strict=True)
+            if running
+        ]
+        trains = self._close_line(trains + self._extras(scenario, adding), scenario, closing)
+        return replace(scenario, trains=tuple(trains), announced=scenario.timetable)
+
+    def _shifts(self, count: int, rng: np.random.Generator) -> list[int]:
+        delay = (rng.lognormal(size=count) - _LOGNORMAL_MEAN) / _LOGNORMAL_SD
+        shift = math.sqrt(1 - self.heavy_tail) * rng.normal(size=count) + math.sqrt(self.heavy_tail) * delay
+        return np.rint(self.deviation * shift).astype(int).tolist()
+
+    def _change_consists(self, scenario: Scenario, rng: np.random.Generator) -> list[Train]:
+        if not self.changed_cars:
+            return list(scenario.trains)
+        blocks, longest = scenario.blocks, max(scenario.yard.receiving)
+        cars = np.array([[train.cars.get(block, 0) for block in blocks] for train in scenario.trains])
+        kept = rng.binomial(cars, 1 - self.changed_cars)
+        added = np.minimum(rng.binomial(cars.sum(axis=1), self.changed_cars), longest - kept.sum(axis=1))
+        changed = kept + rng.multinomial(added, cars.sum(axis=0) / cars.sum())
+        return [
+            train._replace(cars={block: n for block, n in zip(blocks, row, strict=True) if n} or train.cars)
+            for train, row in zip(scenario.trains, changed.tolist(), strict=True)
+        ]
+
+    def _extras(self, scenario: Scenario, rng: np.random.Generator) -> list[Train]:
+        """Copies of timetabled trains at random times, numbered after the last."""
+        count, names = len(scenario.trains), Counter(train.name for train in (*scenario.trains, *scenario.timetable))
+        chosen, times = rng.random(count) < self.extra, rng.integers(scenario.opens, scenario.window_end, count)
+        free_names = (
+            name for number in range(count + 1, 4 * count + len(names)) if (name := f"i{number}") not in names
+        )
+        return [Train(next(free_names), int(times[i]), scenario.trains[i].cars) for i in np.flatnonzero(chosen)]
+
+    def _close_line(self, trains: list[Train], scenario: Scenario, rng: np.random.Generator) -> list[Train]:
+        """Trains that are due during a closure come in a bunch after it."""
+        count = rng.poisson(self.closures * (scenario.window_end - scenario.opens) / (7 * DAY))
+        for start in sorted(rng.integers(scenario.opens, scenario.window_end, count).tolist()):
+            reopens = clear = start + round(self.closure_minutes)
+            trains.sort(key=lambda train: train.due)
+            for i, train in enumerate(trains):
+                if start <= train.due < reopens:
+                    trains[i], clear = train._replace(due=clear), clear + _BUNCH_HEADWAY
+        return trains

@@ -1,0 +1,67 @@
+"""The list of candidates offered at a decision, and the journal of what was done."""
+
+from yard_env.compiled import kernel
+from yard_env.sim.state import MAX_CANDIDATES, NEVER, NONE, Line, Record
+
+
+@kernel
+def draft(s: Record, train: int, track: int, cars: int, minutes: int) -> Record:
+    """Start describing a candidate; `offer` lists it."""
+    c = s.draft
+    c.hold, c.train, c.track, c.cars, c.minutes, c.n_tracks = 0, train, track, cars, minutes, 0
+    return c
+
+
+@kernel
+def offer(s: Record, merit: float, seniority: float) -> None:
+    """List the draft. A full list, less a place for the hold, drops the least merit but never the most senior."""
+    s.draft.merit, s.draft.seniority = merit, seniority
+    s.candidates[s.n_candidates] = s.draft
+    s.n_candidates += 1
+    if s.n_candidates == MAX_CANDIDATES:
+        senior = most_senior(s)
+        worst = 1 if senior == 0 else 0
+        for i in range(s.n_candidates):
+            if i != senior and s.candidates[i].merit <= s.candidates[worst].merit:
+                worst = i
+        s.n_candidates -= 1
+        s.candidates[worst] = s.candidates[s.n_candidates]
+
+
+@kernel
+def offer_hold(s: Record) -> None:
+    c = draft(s, NONE, NONE, 0, 0)
+    c.hold, c.merit, c.seniority = 1, -NEVER, -NEVER
+    s.candidates[s.n_candidates] = c
+    s.n_candidates += 1
+
+
+@kernel
+def most_senior(s: Record) -> int:
+    """The oldest train, the largest pull or the usual track. Merit breaks ties."""
+    best = 0
+    for i in range(1, s.n_candidates):
+        c, rival = s.candidates[i], s.candidates[best]
+        if (c.seniority, c.merit) > (rival.seniority, rival.merit):
+            best = i
+    return best
+
+
+@kernel
+def most_merit(s: Record) -> int:
+    """The longest train, the most cars an engine-minute or the usual track. Seniority breaks ties."""
+    best = 0
+    for i in range(1, s.n_candidates):
+        c, rival = s.candidates[i], s.candidates[best]
+        if (c.merit, c.seniority) > (rival.merit, rival.seniority):
+            best = i
+    return best
+
+
+@kernel
+def note(s: Record, line: Line, what: int, subject: int, track: int, cars: int, until: int, departs: int) -> None:
+    if len(line.journal):
+        entry = line.journal[s.n_entries]
+        entry.what, entry.time, entry.until, entry.departs = what, s.now, until, departs
+        entry.subject, entry.track, entry.cars = subject, track, cars
+        s.n_entries += 1

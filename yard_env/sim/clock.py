@@ -1,0 +1,156 @@
+"""The event loop: run to the next moment with a real choice, and carry out the one that is made."""
+
+from yard_env.compiled import kernel
+from yard_env.sim.candidates import offer_hold
+from yard_env.sim.hump import finish_hump, offer_humps, offer_tracks, place, start_hump
+from yard_env.sim.pulls import finish_pull, free_engine, longest_pull, offer_pulls, start_pull
+from yard_env.sim.receiving import admit, free_receiving_track, is_expected, next_announced, offer_admissions, receive
+from yard_env.sim.state import ADMIT, ASSIGN, FINISHED, HUMP, NEVER, NONE, PULL, Line, Record
+
+OPEN = -1  # the action that opens the run
+PATIENCE = 30  # a pull is held for at most this long before the dispatcher is asked again
+
+
+@kernel
+def step(s: Record, line: Line, action: int) -> None:
+    """Carry out a candidate, or OPEN. Then make every forced move, up to the next decision or the window's end."""
+    if action == OPEN:
+        receive(s, line)
+    else:
+        _carry_out(s, line, s.candidates[action])
+    while s.now < s.yard.window_end:
+        _find_candidates(s, line)
+        if s.n_candidates > 1:
+            return
+        if s.n_candidates == 1:
+            _carry_out(s, line, s.candidates[0])
+        else:
+            _pass_time(s, line, _next_event(s, line))
+    s.decision, s.n_candidates = FINISHED, 0
+
+
+@kernel
+def _carry_out(s: Record, line: Line, c: Record) -> None:
+    if s.decision == ADMIT:
+        admit(s, line, c)
+    elif s.decision == ASSIGN:
+        place(s, line, c)
+    elif s.decision == HUMP and c.hold:
+        s.hump_held = 1
+    elif s.decision == HUMP:
+        start_hump(s, line, c)
+        s.pull_held_until = 0
+    elif c.hold:
+        s.pull_held_until = s.now + PATIENCE
+    else:
+        start_pull(s, line, c)
+
+
+@kernel
+def _find_candidates(s: Record, line: Line) -> None:
+    s.n_candidates = 0
+    if s.job.train != NONE and s.job.cursor < s.job.n_cuts:
+        s.decision = ASSIGN
+        offer_tracks(s)
+        return
+    s.decision = ADMIT
+    offer_admissions(s, line)
+    if s.n_candidates == 0 and s.hump_ready <= s.now and not s.hump_held:
+        s.decision = HUMP
+        offer_humps(s, line)
+    if s.n_candidates == 0 and free_engine(s) != NONE:
+        s.decision = PULL
+        _find_pulls(s, line)
+
+
+@kernel
+def _find_pulls(s: Record, line: Line) -> None:
+    may_hold = _work_in_hand(s) or (next_announced(s, line) < NEVER and free_receiving_track(s, 1) != NONE)
+    if may_hold and s.pull_held_until > s.now:
+        return
+    most = longest_pull(s)
+    if most >= s.yard.min_train:
+        offer_pulls(s, s.yard.min_train, most)
+    if s.n_candidates and may_hold:
+        offer_hold(s)
+    elif s.n_candidates == 0 and _stuck_for_good(s, line):
+        offer_pulls(s, 1, most)
+
+
+@kernel
+def _work_in_hand(s: Record) -> bool:
+    """Whether a job or an inspection is under way, or the hump is about to take a train."""
+    busy = s.job.train != NONE
+    for engine in s.engines[: s.yard.n_engines]:
+        busy |= engine.cars > 0
+    for track in s.receiving[: s.yard.n_receiving]:
+        busy |= track.train != NONE and max(track.inspected, s.hump_ready) > s.now
+    return busy
+
+
+@kernel
+def _stuck_for_good(s: Record, line: Line) -> bool:
+    """With no legal hump or pull: whether only an undersized train can get a waiting train over the hump."""
+    if s.unsorted == 0 or _work_in_hand(s) or longest_pull(s) < s.yard.min_train:
+        return False
+    longest_free, could_fit = 0, False
+    for track in s.receiving[: s.yard.n_receiving]:
+        if track.train == NONE:
+            longest_free = max(longest_free, track.capacity)
+        else:
+            train = line.trains[track.train]
+            could_fit |= train.end_cut - train.first_cut <= s.yard.n_bowl
+    if longest_free:
+        for coming in line.timetable[s.first_expected : s.yard.n_announced]:
+            if coming.cars <= longest_free and is_expected(s, coming):
+                return False  # it may fit, and complete a train
+    return could_fit
+
+
+@kernel
+def _sooner(s: Record, best: int, time: int) -> int:
+    return time if s.now < time < best else best
+
+
+@kernel
+def _next_event(s: Record, line: Line) -> int:
+    at = s.yard.window_end
+    if s.n_arrived < s.yard.n_trains:
+        at = _sooner(s, at, line.trains[s.n_arrived].due)
+    if s.job.train != NONE:
+        at = _sooner(s, at, s.job.end)
+    at = _sooner(s, _sooner(s, at, s.hump_ready), s.pull_held_until)
+    for track in s.receiving[: s.yard.n_receiving]:
+        at = _sooner(s, at, track.inspected)
+    for engine in s.engines[: s.yard.n_engines]:
+        at = _sooner(s, _sooner(s, at, engine.pull_end), engine.ready)
+    if longest_pull(s) < s.yard.max_train:
+        for track in s.departure[: s.yard.n_departure]:
+            at = _sooner(s, at, track.departs)
+    return at
+
+
+@kernel
+def _pass_time(s: Record, line: Line, until: int) -> None:
+    """Move the clock to an event. Whatever could change the dispatcher's mind ends a hold."""
+    s.car_minutes += s.waiting * max(0, until - max(s.now, s.yard.window_start))
+    s.now = until
+    if s.job.train != NONE and s.job.end == s.now:
+        finish_hump(s)
+        s.pull_held_until = 0
+    for engine in s.engines[: s.yard.n_engines]:
+        if engine.cars and engine.pull_end == s.now:
+            finish_pull(s, engine)
+            s.hump_held = 0
+        if engine.ready == s.now:
+            s.pull_held_until = 0
+    for track in s.receiving[: s.yard.n_receiving]:
+        if track.inspected == s.now:
+            s.hump_held = 0
+    receive(s, line)
+
+
+@kernel
+def replay(s: Record, line: Line, actions: Record) -> None:
+    for action in actions:
+        step(s, line, action)

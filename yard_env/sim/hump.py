@@ -1,0 +1,146 @@
+"""Hump jobs: which trains fit in the bowl, and which tracks their cars go to."""
+
+from yard_env.compiled import kernel
+from yard_env.sim.candidates import draft, note, offer, offer_hold
+from yard_env.sim.state import HUMPED, MARK_RING, NEVER, NONE, PLACED, Line, Record
+
+
+@kernel
+def room(track: Record, at: int) -> int:
+    """Cars that the track can take from a hump job that ends at `at`."""
+    return track.capacity - track.cars - track.incoming + (track.leaving if track.pull_end <= at else 0)
+
+
+@kernel
+def lay_out_job(s: Record, line: Line, train: Record) -> None:
+    """Fill `s.job` with the train's cuts, those that most need a free track first."""
+    job = s.job
+    job.end, job.n_cuts, job.cursor = s.now + train.minutes, 0, 0
+    for block in s.blocks[: s.yard.n_blocks]:
+        block.room = 0
+    for track in s.bowl[: s.yard.n_bowl]:
+        if track.block != NONE:
+            s.blocks[track.block].room += room(track, job.end)
+    for cut in line.cuts[train.first_cut : train.end_cut]:
+        own_room, i = s.blocks[cut.block].room, job.n_cuts
+        while i > 0 and cut.cars - own_room > max(0, job.cuts[i - 1].cars - job.cuts[i - 1].room):
+            job.cuts[i] = job.cuts[i - 1]
+            i -= 1
+        job.cuts[i].block, job.cuts[i].cars, job.cuts[i].room = cut.block, cut.cars, own_room
+        job.n_cuts += 1
+
+
+@kernel
+def _best_fit(s: Record, cars: int) -> int:
+    """The shortest free, unreserved track that holds the cars, or else the longest."""
+    best = NONE
+    for t in s.yard.by_length[: s.yard.n_bowl]:
+        if s.bowl[t].block == NONE and not s.bowl[t].reserved:
+            best = t
+            if s.bowl[t].capacity >= cars:
+                break
+    return best
+
+
+@kernel
+def _can_finish(s: Record, opened: int) -> bool:
+    """Whether best fit finds tracks for the rest of the job, after its next cut takes the track `opened` (or NONE)."""
+    job, fits = s.job, True
+    if opened != NONE:
+        s.bowl[opened].reserved = 1
+    for i in range(job.cursor, job.n_cuts):
+        need = job.cuts[i].cars - job.cuts[i].room
+        if i == job.cursor and opened != NONE:
+            need -= s.bowl[opened].capacity
+        while need > 0 and fits:
+            t = _best_fit(s, need)
+            fits = t != NONE
+            if fits:
+                s.bowl[t].reserved = 1
+                need -= s.bowl[t].capacity
+    for track in s.bowl[: s.yard.n_bowl]:
+        track.reserved = 0
+    return fits
+
+
+@kernel
+def offer_humps(s: Record, line: Line) -> None:
+    """Each inspected train that fits; and a hold, if waiting could bring another to choose."""
+    inspecting = blocked = pulling = False
+    for t in range(s.yard.n_receiving):
+        track = s.receiving[t]
+        if track.train == NONE:
+            continue
+        if track.inspected > s.now:
+            inspecting = True
+            continue
+        train = line.trains[track.train]
+        lay_out_job(s, line, train)
+        if _can_finish(s, NONE):
+            draft(s, track.train, t, train.cars, train.minutes)
+            offer(s, train.cars, -track.train)
+        else:
+            blocked = True
+    for engine in s.engines[: s.yard.n_engines]:
+        pulling |= engine.cars > 0
+    if s.n_candidates and (inspecting or (blocked and pulling)):
+        offer_hold(s)
+
+
+@kernel
+def start_hump(s: Record, line: Line, c: Record) -> None:
+    lay_out_job(s, line, line.trains[c.train])
+    s.job.train, s.receiving[c.track].train = c.train, NONE
+    s.hump_ready = s.job.end + s.yard.hump_interval
+    note(s, line, HUMPED, c.train, c.track, c.cars, s.job.end, NONE)
+
+
+@kernel
+def _offer_track(s: Record, t: int, preference: float) -> None:
+    cars = min(s.job.cuts[s.job.cursor].cars, room(s.bowl[t], s.job.end))
+    draft(s, s.job.train, t, cars, s.job.end - s.now)
+    offer(s, preference, preference)
+
+
+@kernel
+def offer_tracks(s: Record) -> None:
+    """Where the job's next cut may go. The usual track is the block's fullest with room, or else the longest free."""
+    cut = s.job.cuts[s.job.cursor]
+    if cut.room > 0:
+        for t in range(s.yard.n_bowl):
+            track = s.bowl[t]
+            if track.block == cut.block and room(track, s.job.end) > 0:
+                takes_all = room(track, s.job.end) >= cut.cars
+                _offer_track(s, t, NEVER + takes_all * MARK_RING + track.cars - track.leaving)
+        if s.n_candidates == 1 and cut.room >= cut.cars:
+            return  # the block's one track takes them all: a second track would only lengthen its pull
+    length = 0
+    for t in s.yard.by_length[: s.yard.n_bowl]:
+        if s.bowl[t].block == NONE and s.bowl[t].capacity > length:
+            length = s.bowl[t].capacity
+            if _can_finish(s, t):
+                _offer_track(s, t, length)
+
+
+@kernel
+def place(s: Record, line: Line, c: Record) -> None:
+    cut, track = s.job.cuts[s.job.cursor], s.bowl[c.track]
+    if track.block == cut.block:
+        cut.room -= c.cars
+    track.block, track.incoming = cut.block, c.cars
+    cut.cars -= c.cars
+    s.job.cursor += cut.cars == 0
+    note(s, line, PLACED, cut.block, c.track, c.cars, s.job.end, NONE)
+
+
+@kernel
+def finish_hump(s: Record) -> None:
+    for track in s.bowl[: s.yard.n_bowl]:
+        if track.incoming:
+            if s.yard.pull_per_cut:
+                first = (track.front + track.cars - track.leaving) % MARK_RING
+                track.marks[first // 8] |= 1 << first % 8
+            track.cars += track.incoming
+            s.unsorted -= track.incoming
+            track.incoming = 0
+    s.job.train = NONE

@@ -1,0 +1,118 @@
+"""Turn a scenario into the simulator's arrays."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import chain
+
+import numpy as np
+
+from yard_env.scenario.model import Scenario, Train, Yard
+from yard_env.sim.state import CUT, ENTRY, NEVER, NONE, STATE, TRAIN, Line
+
+_TIMINGS = (
+    *("hump_rate", "hump_interval", "inspection", "outbound_interval", "min_train"),
+    *("pull_base", "pull_extra_track", "pull_per_cut", "pull_gap"),
+)
+
+
+def pack(scenario: Scenario) -> tuple[np.ndarray, Line]:
+    """The state, shape (1,), as the run opens, and the line of trains."""
+    index = {block: number for number, block in enumerate(scenario.blocks)}
+    line = _line(scenario, index)
+    state = _empty_yard(scenario.yard, scenario.blocks).copy().view(STATE)
+    s = state[0]
+    for name in ("opens", "window_start", "window_end"):
+        s["yard"][name] = getattr(scenario, name)
+    s["yard"]["n_trains"], s["yard"]["n_announced"] = len(line.trains), len(line.timetable)
+    s["now"] = scenario.opens
+    for track, block, cars in scenario.inventory:
+        s["bowl"]["block"][track - 1], s["bowl"]["cars"][track - 1] = index[block], cars
+        s["blocks"]["arrived"][index[block]] += cars
+        s["waiting"] += cars
+    return state, line
+
+
+def copy_state(state: np.ndarray) -> np.ndarray:
+    """Copied as bytes: NumPy copies nested records field by field, which is far slower."""
+    return state.view(np.uint8).copy().view(STATE)
+
+
+def _line(scenario: Scenario, index: dict[str, int]) -> Line:
+    trains, cuts = _trains(scenario.trains, scenario.yard, index, first_cut=0)
+    timetable = trains
+    if scenario.announced is not None:
+        timetable, announced_cuts = _trains(scenario.announced, scenario.yard, index, first_cut=len(cuts))
+        due = {train.name: train.due for train in scenario.trains}
+        timetable["arrives"] = [due.get(train.name, NEVER) for train in scenario.announced]
+        cuts = np.concatenate([cuts, announced_cuts])
+    return Line(trains, timetable, cuts, np.empty(0, ENTRY))
+
+
+def _trains(
+    trains: Sequence[Train], yard: Yard, index: dict[str, int], first_cut: int
+) -> tuple[np.ndarray, np.ndarray]:
+    consists = [train.cars for train in trains]
+    lengths = np.array([*map(len, consists)], dtype=int)
+    blocks = np.fromiter(map(index.__getitem__, chain.from_iterable(consists)), np.int32)
+    cars = np.fromiter(chain.from_iterable(consist.values() for consist in consists), np.int32)
+    owner = np.repeat(np.arange(len(trains)), lengths)
+    order = np.argsort(owner * len(index) + blocks, kind="stable")  # so that a file's row order cannot matter
+    cuts = np.empty(len(blocks), CUT)
+    cuts["block"], cuts["cars"] = blocks[order], cars[order]
+
+    packed = np.empty(len(trains), TRAIN)
+    packed["due"] = packed["arrives"] = [train.due for train in trains]
+    packed["cars"] = np.bincount(owner, cars, len(trains))
+    packed["minutes"] = [yard.hump_minutes(size) for size in packed["cars"].tolist()]
+    packed["end_cut"] = first_cut + np.cumsum(lengths)
+    packed["first_cut"] = packed["end_cut"] - lengths
+    return packed, cuts
+
+
+@lru_cache(maxsize=32)
+def _empty_yard(yard: Yard, blocks: tuple[str, ...]) -> np.ndarray:
+    """The bytes of a state with no cars."""
+    state = np.zeros(1, STATE)
+    s, packed = state[0], state[0]["yard"]
+    for name in _TIMINGS:
+        packed[name] = getattr(yard, name)
+    packed["max_train"], packed["n_engines"], packed["n_blocks"] = yard.longest_train, yard.pull_engines, len(blocks)
+    for area, tracks in (("receiving", yard.receiving), ("bowl", yard.classification), ("departure", yard.departure)):
+        packed[f"n_{area}"] = len(tracks)
+        s[area]["capacity"][: len(tracks)] = tracks
+    packed["by_length"][: len(yard.classification)] = np.argsort(yard.classification, kind="stable")
+    s["receiving"]["train"] = s["bowl"]["block"] = s["job"]["train"] = NONE
+    s["departure"]["departs"] = -NEVER
+
+    index = {block: number for number, block in enumerate(blocks)}
+    members: list[int] = []
+    grouped: list[int] = []
+    for group in _groups(yard, blocks):
+        pools = [pool for names in group if (pool := sorted(index[name] for name in names if name in index))]
+        if not pools:
+            continue
+        own, first_pool = sorted(set(chain(*pools))), packed["n_pools"]
+        for pool in pools:
+            packed["pools"][packed["n_pools"]] = len(members), len(members) + len(pool)
+            packed["n_pools"] += 1
+            members += pool
+        s["blocks"]["group"][own] = packed["n_groups"]
+        packed["groups"][packed["n_groups"]] = first_pool, packed["n_pools"], len(grouped), len(grouped) + len(own)
+        packed["n_groups"] += 1
+        grouped += own
+    packed["members"][: len(members)], packed["grouped"][: len(grouped)] = members, grouped
+    return state.view(np.uint8)
+
+
+def _groups(yard: Yard, blocks: tuple[str, ...]) -> list[list[tuple[str, ...]]]:
+    """Combinations that are linked by shared blocks, then the blocks that run alone.
+
+    Links count even through blocks that never arrive, so that the grouping tells nothing of later trains.
+    """
+    groups: list[tuple[set[str], list[tuple[str, ...]]]] = []
+    for pool in sorted({tuple(sorted(combination)) for combination in yard.combinations}):
+        linked = [group for group in groups if not group[0].isdisjoint(pool)]
+        groups = [group for group in groups if group[0].isdisjoint(pool)]
+        groups.append((set(pool).union(*(names for names, _ in linked)), [*chain(*(p for _, p in linked)), pool]))
+    listed = set(chain(*yard.combinations))
+    return [pools for _, pools in groups] + [[(block,)] for block in blocks if block not in listed]

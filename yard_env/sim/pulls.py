@@ -1,0 +1,159 @@
+"""Pull jobs: which sets of tracks can become a train, and the engine and departure track that it takes."""
+
+from yard_env.compiled import kernel
+from yard_env.sim.candidates import draft, note, offer
+from yard_env.sim.state import MARK_RING, NONE, PULLED, TAKEN, Line, Record
+
+FULLEST = 4  # every subset of a pool's fullest tracks is offered; the others are only added one by one
+
+
+@kernel
+def free_engine(s: Record) -> int:
+    for e in range(s.yard.n_engines):
+        if s.engines[e].ready <= s.now:
+            return e
+    return NONE
+
+
+@kernel
+def longest_pull(s: Record) -> int:
+    """The most cars that a free departure track takes."""
+    longest = 0
+    for track in s.departure[: s.yard.n_departure]:
+        if track.departs <= s.now:
+            longest = max(longest, track.capacity)
+    return min(longest, s.yard.max_train)
+
+
+@kernel
+def offer_pulls(s: Record, least: int, most: int) -> None:
+    """Trains of `least` to `most` cars. The work is polynomial in the size of a combination."""
+    for block in s.blocks[: s.yard.n_blocks]:
+        block.first_track = NONE
+    for t in range(s.yard.n_bowl - 1, -1, -1):
+        track = s.bowl[t]
+        if track.cars and not track.leaving:
+            track.next = s.blocks[track.block].first_track
+            s.blocks[track.block].first_track = t
+    for pool in s.yard.pools[: s.yard.n_pools]:
+        n = _gather_tracks(s, pool, least)
+        fullest = min(n, FULLEST)
+        for subset in range(1, 1 << fullest):
+            _offer_subset(s, subset, fullest, least, most)
+        for count in range(FULLEST + 1, n + 1):
+            _offer_subset(s, (1 << FULLEST) - 1, count, least, most)
+
+
+@kernel
+def _gather_tracks(s: Record, pool: Record, least: int) -> int:
+    """Put the pool's workable tracks in `s.pool_tracks`, fullest first. Gives their number, or 0 if short of cars."""
+    n = cars = 0
+    for block in s.yard.members[pool.first : pool.end]:
+        t = s.blocks[block].first_track
+        while t != NONE:
+            i = n
+            while i > 0 and s.bowl[s.pool_tracks[i - 1]].cars < s.bowl[t].cars:
+                s.pool_tracks[i] = s.pool_tracks[i - 1]
+                i -= 1
+            s.pool_tracks[i] = t
+            n += 1
+            cars += s.bowl[t].cars
+            t = s.bowl[t].next
+    return n if cars >= least else 0
+
+
+@kernel
+def _offer_subset(s: Record, subset: int, count: int, least: int, most: int) -> None:
+    """Offer the first `count` pool tracks, less those among the fullest whose bit in `subset` is clear."""
+    c = draft(s, NONE, NONE, 0, 0)
+    c.key = cuts = 0
+    for i in range(count):
+        if i < FULLEST and not subset >> i & 1:
+            continue
+        if c.cars == most:
+            return  # a smaller set already fills the train
+        t = s.pool_tracks[i]
+        taken = min(s.bowl[t].cars, most - c.cars)
+        c.tracks[c.n_tracks] = t
+        c.n_tracks += 1
+        c.cars += taken
+        c.key += _scrambled(t)
+        if s.yard.pull_per_cut:
+            cuts += _count_cuts(s.bowl[t], taken)
+    if c.cars < least:
+        return
+    for listed in s.candidates[: s.n_candidates]:
+        if listed.key == c.key:
+            return  # combinations overlap
+    c.minutes = s.yard.pull_base + s.yard.pull_extra_track * (c.n_tracks - 1) + s.yard.pull_per_cut * cuts
+    offer(s, c.cars / (c.minutes + s.yard.pull_gap), c.cars)
+
+
+@kernel
+def _scrambled(track: int) -> int:
+    """A hash whose sums tell sets of tracks apart."""
+    key = (track + 1) * 0x1E3779B97F4A7C15
+    return (key ^ key >> 29) * 0x3F58476D1CE4E5B9
+
+
+@kernel
+def _count_cuts(track: Record, cars: int) -> int:
+    cuts = 1
+    for car in range(track.front + 1, track.front + cars):
+        cuts += track.marks[car % MARK_RING // 8] >> car % 8 & 1
+    return cuts
+
+
+@kernel
+def _departure_time(s: Record, earliest: int) -> int:
+    """The first minute from `earliest` that is an interval apart from every departure already set."""
+    departs, moved = earliest, True
+    while moved:
+        moved = False
+        for track in s.departure[: s.yard.n_departure]:
+            if abs(track.departs - departs) < s.yard.outbound_interval:
+                departs, moved = track.departs + s.yard.outbound_interval, True
+    return departs
+
+
+@kernel
+def start_pull(s: Record, line: Line, c: Record) -> None:
+    e, end, d = free_engine(s), s.now + c.minutes, NONE
+    for t in range(s.yard.n_departure):
+        track = s.departure[t]
+        if (
+            track.departs <= s.now
+            and track.capacity >= c.cars
+            and (d == NONE or track.capacity < s.departure[d].capacity)
+        ):
+            d = t
+    s.departure[d].cars, s.departure[d].departs = c.cars, _departure_time(s, end + s.yard.inspection)
+    engine = s.engines[e]
+    engine.cars, engine.pull_end, engine.ready = c.cars, end, end + s.yard.pull_gap
+    s.pull_minutes += c.minutes + s.yard.pull_gap
+    s.undersized += c.cars < s.yard.min_train
+    note(s, line, PULLED, e, d, c.cars, end, s.departure[d].departs)
+
+    wanted = c.cars
+    for t in c.tracks[: c.n_tracks]:
+        track = s.bowl[t]
+        track.leaving, track.pull_end = min(track.cars, wanted), end
+        wanted -= track.leaving
+        if s.yard.pull_per_cut:
+            for car in range(track.front, track.front + track.leaving):
+                track.marks[car % MARK_RING // 8] &= ~(1 << car % 8)
+            track.front = (track.front + track.leaving) % MARK_RING
+        note(s, line, TAKEN, track.block, t, track.leaving, end, NONE)
+
+
+@kernel
+def finish_pull(s: Record, engine: Record) -> None:
+    s.waiting -= engine.cars
+    s.scored += engine.cars * (s.now > s.yard.window_start)
+    engine.cars = 0
+    for track in s.bowl[: s.yard.n_bowl]:
+        if track.leaving and track.pull_end == s.now:
+            track.cars -= track.leaving
+            track.leaving = 0
+            if track.cars == 0 and track.incoming == 0:
+                track.block = NONE

@@ -1,0 +1,92 @@
+"""Arrivals, announcements and admission to the receiving area."""
+
+from yard_env.compiled import kernel
+from yard_env.sim.candidates import draft, note, offer
+from yard_env.sim.state import ENTERED, MAX_CANDIDATES, NEVER, NONE, NOTICE, Line, Record
+
+
+@kernel
+def receive(s: Record, line: Line) -> None:
+    """Start the clocks of the trains that are due, and list the longest-waiting ones as held."""
+    while s.n_arrived < s.yard.n_trains and line.trains[s.n_arrived].due <= s.now:
+        train = line.trains[s.n_arrived]
+        s.waiting += train.cars
+        s.unsorted += train.cars
+        for cut in line.cuts[train.first_cut : train.end_cut]:
+            s.blocks[cut.block].arrived += cut.cars
+        s.n_arrived += 1
+    while s.n_listed < s.n_arrived and s.n_held < MAX_CANDIDATES - 1:
+        s.held[s.n_held] = s.n_listed
+        s.n_held += 1
+        s.n_listed += 1
+    while s.first_expected < s.yard.n_announced and not is_expected(s, line.timetable[s.first_expected]):
+        s.first_expected += 1
+
+
+@kernel
+def is_expected(s: Record, announced: Record) -> bool:
+    return announced.arrives > s.now and announced.due + NOTICE > s.now
+
+
+@kernel
+def announced_end(s: Record, line: Line) -> int:
+    """The timetable entries from `s.first_expected` up to this one have been announced."""
+    end = s.first_expected
+    while end < s.yard.n_announced and line.timetable[end].due <= s.now + NOTICE:
+        end += 1
+    return end
+
+
+@kernel
+def next_announced(s: Record, line: Line) -> int:
+    """When the next announced train that is not overdue should come."""
+    for announced in line.timetable[s.first_expected : announced_end(s, line)]:
+        if announced.due > s.now and is_expected(s, announced):
+            return announced.due
+    return NEVER
+
+
+@kernel
+def free_receiving_track(s: Record, cars: int) -> int:
+    """The shortest free track that holds the cars."""
+    best = NONE
+    for t in range(s.yard.n_receiving):
+        track = s.receiving[t]
+        if (
+            track.train == NONE
+            and cars <= track.capacity
+            and (best == NONE or track.capacity < s.receiving[best].capacity)
+        ):
+            best = t
+    return best
+
+
+@kernel
+def offer_admissions(s: Record, line: Line) -> None:
+    longest = 0
+    for train in s.held[: s.n_held]:
+        cars = line.trains[train].cars
+        track = free_receiving_track(s, cars)
+        if track != NONE:
+            draft(s, train, track, cars, line.trains[train].minutes)
+            offer(s, cars, -train)
+            longest = max(longest, cars)
+    if s.n_candidates > 1:
+        roomy = 0
+        for track in s.receiving[: s.yard.n_receiving]:
+            roomy += track.train == NONE and track.capacity >= longest
+        if roomy >= s.n_candidates:
+            s.n_candidates = 1  # all of them enter now, so the order is no choice
+
+
+@kernel
+def admit(s: Record, line: Line, c: Record) -> None:
+    track = s.receiving[c.track]
+    track.train, track.inspected = c.train, s.now + s.yard.inspection
+    note(s, line, ENTERED, c.train, c.track, c.cars, track.inspected, NONE)
+    kept = 0
+    for train in s.held[: s.n_held]:
+        s.held[kept] = train
+        kept += train != c.train
+    s.n_held = kept
+    receive(s, line)
