@@ -67,7 +67,8 @@ class YardNames:
     def path(self, cell: Cell) -> tuple[str, ...]:
         """Yards joined by "-", or by ">" where a name has a hyphen."""
         written = cells.text(cell)
-        path = tuple(name.strip() for name in written.split(">" if ">" in written else "-"))
+        readings = [tuple(name.strip() for name in written.split(mark)) for mark in "->"]
+        path = max(readings, key=lambda names: (self._names.issuperset(names), len(names)))
         if len(path) < 2 or len(set(path)) < len(path):
             raise ValueError(f"{written!r} must join different yards, like 1-2 or A>B")
         if unknown := [name for name in path if name not in self._names]:

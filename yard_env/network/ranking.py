@@ -25,13 +25,16 @@ def rank_plans(outcomes: Mapping[str, Outcome], weights: Sequence[float] = (3, 2
 
 
 def rank_measures(measures: pd.DataFrame, weights: Sequence[float]) -> pd.DataFrame:
-    """On each criterion 1 is best and a tie shares the worse rank. The lowest weighted total wins."""
+    """On each criterion 1 is best and a tie shares the worse rank.
+
+    The lowest weighted total wins, but a plan that moves no car comes last.
+    """
     if len(weights) != len(CRITERIA) or not all(0 <= weight < math.inf for weight in weights) or not any(weights):
         raise InputError(f"give three weights, for {', '.join(CRITERIA)}: none negative and not all 0")
     ranks = measures[list(CRITERIA)].rank(method="max").astype(int)
     total = ranks.dot(list(weights)).round(6)
     table = measures[["plan", "undelivered"]].assign(total=total)
-    table.insert(1, "rank", total.rank(method="min").astype(int))
+    table.insert(1, "rank", total.where(measures["switches"] > 0, math.inf).rank(method="min").astype(int))
     for criterion in CRITERIA:
         table[criterion], table[f"{criterion}_rank"] = measures[criterion], ranks[criterion]
     return table.sort_values(["rank", "undelivered"], kind="stable", ignore_index=True)

@@ -25,7 +25,7 @@ def suggest_plan(network: Network, *, fill: int = 60, speed_kmh: float = 50) -> 
     draft.serve_flows()
     draft.reach_every_yard()
     trains: list[ScheduledTrain] = []
-    pooled = {}
+    pooled: dict[tuple[str, str], tuple[str, ...]] = {}
     for service in draft.services:
         every_days, times = draft.timetable(service)
         for time in times:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from yard_env.errors import InputError
 from yard_env.network.model import Network, ScheduledTrain, clock, path_text
 from yard_env.network.settings import FORMAT_VERSION
-from yard_env.tables.writing import write_csv, write_workbook
+from yard_env.tables.writing import write_csv_folder, write_workbook
 
 
 def write_network(network: Network, path: str | Path) -> None:
@@ -51,12 +52,14 @@ def write_tables(path: str | Path, tables: Mapping[str, pd.DataFrame]) -> None:
     if is_workbook(path):
         write_workbook(path, tables)
     else:
-        for name, content in tables.items():
-            write_csv(Path(path) / f"{name}.csv", content)
+        write_csv_folder(path, tables)
 
 
 def is_workbook(path: str | Path) -> bool:
-    return Path(path).suffix.lower() == ".xlsx"
+    suffix = Path(path).suffix.lower()
+    if suffix in (".csv", ".xls", ".ods", ".html"):
+        raise InputError(f"{path}: the tables are written to a folder or an .xlsx file")
+    return suffix == ".xlsx"
 
 
 def table(columns: str, rows: Iterable[Sequence[object]]) -> pd.DataFrame:

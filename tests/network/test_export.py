@@ -1,0 +1,55 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import agents
+from tests.network.cases import EIGHT, cars, line, train
+from yard_env.errors import InputError
+from yard_env.network import read_network, simulate, yard_scenario
+from yard_env.plan.checker import check
+from yard_env.plan.score import score
+from yard_env.plan.writer import write_plan
+from yard_env.scenario.loading import load_scenario
+from yard_env.scenario.model import Train
+
+pytestmark = pytest.mark.filterwarnings("ignore::yard_env.errors.InputWarning")  # combined blocks that never arrive
+
+
+def test_trains_are_due_before_the_switching_queue_with_this_yards_blocks():
+    demand = [cars("AB", 4, 200), cars("AC", 4, 20), cars("AD", 4, 7), cars("CA", 4, 3), cars("AB", 23, 1)]
+    trains = [train(1, 4, "AB"), train(2, 4, "CB"), train(3, 20, "BD"), train(4, 21, "BC"), train(5, 23, "AB")]
+    assignments = {"1@A": "BCD", "2@C": "A", "3@B": "CD", "4@B": "C", "5@A": "B"}
+    scenario = yard_scenario(simulate(line(demand, trains, assignments, {("B", "A"): "0"}, "ABCD")), "B")
+    assert scenario.trains == (
+        Train("i1", 330, {"LOCAL": 200, "C": 20, "D": 7}),
+        Train("i2", 330, {"UNBLOCKED": 3}),
+    )  # train 5 arrives on day 2
+    yard = scenario.yard
+    assert (yard.combinations, yard.hump_rate, yard.inspection, max(yard.receiving)) == ((("C", "D"),), 1, 10, 227)
+    assert scenario.window_end == 1440
+
+
+@pytest.mark.parametrize(("name", "cause"), [("9", "has no yard '9'"), ("2", "give more days")])
+def test_a_yard_with_nothing_to_export_is_refused(name, cause):
+    with pytest.raises(InputError, match=cause):
+        yard_scenario(simulate(read_network(EIGHT)), name)
+
+
+@pytest.mark.parametrize("name", "12345678")
+def test_an_exported_yard_is_dispatched_within_the_rules(yard, tmp_path, name):
+    assert yard("network", "export", EIGHT, "--yard", name, "--days", 4, "-o", tmp_path / "in.xlsx")[0] == 0
+    scenario = load_scenario(tmp_path / "in.xlsx")
+    assert scenario == yard_scenario(simulate(read_network(EIGHT), 4), name)
+    assert check(scenario, agents.dispatch(scenario, "greedy")) == []
+
+
+def test_the_referee_agrees(yard, tmp_path, shared):
+    workbook, output = tmp_path / "in.xlsx", tmp_path / "plan.xlsx"
+    yard("network", "export", EIGHT, "--yard", 6, "--days", 3, "-o", workbook)
+    scenario = load_scenario(workbook)
+    plan = agents.dispatch(scenario, "greedy")
+    write_plan(scenario, plan, output)
+    judged = subprocess.run([sys.executable, shared / "referee.py", workbook, output], capture_output=True, check=True)
+    assert json.loads(judged.stdout)["car_minutes"] == score(scenario, plan).car_minutes
