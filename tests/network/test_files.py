@@ -29,7 +29,7 @@ def test_a_written_network_reads_back_the_same(tmp_path, name):
 
 def test_ordinary_variation_reads_the_same(edited):
     trains = "Schedule\n\nTo;From;Train ID;Build Time;Connection;Speed (km/h)\n2;3;4;4:30 PM;-;50,0\n"
-    trains += "2;1;1;8;;50\n3;2;2;12: 00;;50\n1;3;3;16:00;2;50\n"
+    trains += "2;1;1;8;;50\n3;2;2;12: 00;;50\n1;3;3.0;16:00;2.0;50\n"
     assert read_network(edited(trains=trains, blocks=None)) == read_network(THREE)
 
 

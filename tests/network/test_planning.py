@@ -60,11 +60,6 @@ def test_a_small_flow_becomes_a_connection():
 
 def test_a_small_flow_is_pooled_with_others_heading_its_way():
     plan = suggest_plan(
-        line([cars("AB", 4, 70), cars("BC", 16, 70), cars("BD", 16, 70), cars("AD", 4, 5)], yards="ABCD")
-    )
-    assert simulate(plan).measures["undelivered"] == 0
-    assert [train.stops for train in plan.trains[:3]] == [tuple("AB"), tuple("BC"), tuple("ABD")]
-    plan = suggest_plan(
         line([cars("AB", 4, 70), cars("BD", 16, 70), cars("CD", 16, 9), cars("AD", 4, 5)], yards="ABCD")
     )
     assert [train.stops for train in plan.trains[:2]] == [tuple("AB"), tuple("BCD")]

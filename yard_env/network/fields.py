@@ -1,5 +1,6 @@
 """Parsers for the cells of a network's tables. Each raises ValueError with the cause."""
 
+import re
 from collections.abc import Callable, Collection
 
 from yard_env.network.model import DAY, MINUTE, WEEK
@@ -19,8 +20,13 @@ def between(low: float, high: float, parse: Callable[[Cell], float] = cells.deci
     return read
 
 
+def label(cell: Cell) -> str:
+    """A name. "2.0" is 2, since a numeric column with blanks is often saved that way."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", cells.text(cell))
+
+
 def flag(cell: Cell) -> bool:
-    if (word := cells.text(cell).casefold()) not in _FLAGS:
+    if (word := label(cell).casefold()) not in _FLAGS:
         raise ValueError(f"{show(cell)} must be 1 or 0 (yes or no)")
     return _FLAGS[word]
 
@@ -57,7 +63,7 @@ class YardNames:
         self._names = set(names)
 
     def yard(self, cell: Cell) -> str:
-        if (name := cells.text(cell)) not in self._names:
+        if (name := label(cell)) not in self._names:
             raise ValueError(f"{name!r} is not in the yards table")
         return name
 

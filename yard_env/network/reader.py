@@ -35,7 +35,8 @@ _TABLES = ("settings", "yards", "routes", "links", "demand", "blocks", "trains",
 _KM = Column("km", fields.between(0.001, 50_000), aliases=("length", "distance"))
 _PRIORITY = Column("priority", fields.flag, aliases=("special handle",), optional=True, blank=True, default=False)
 _DAY = Column("day", fields.weekday, aliases=("weekday",), optional=True, blank=True)
-_TRAIN = Column("train", cells.text, aliases=("train id", "train number"))
+_TRAIN = Column("train", fields.label, aliases=("train id", "train number"))
+_BLOCK = Column("block", fields.label)
 _YARD_ALIASES = ("yard id", "yard number")
 
 
@@ -88,7 +89,7 @@ class _Reader:
 
     def yards(self) -> dict[str, Terminal]:
         """Every yard that is named, so that a bad number here does not make it unknown in other tables."""
-        name = Column("yard", cells.text, aliases=_YARD_ALIASES)
+        name = Column("yard", fields.label, aliases=_YARD_ALIASES)
         minutes = fields.between(0, 10_000)
         columns = (
             Column("type", fields.kind, optional=True, blank=True, default=""),
@@ -142,7 +143,7 @@ class _Reader:
 
     def blocks(self) -> dict[tuple[str, str], str]:
         blocks = {}
-        columns = self._yard(), self._ends()[1], Column("block", cells.text)
+        columns = self._yard(), self._ends()[1], _BLOCK
         for place, (yard, destination, block) in self._rows("blocks", *columns):
             if yard == destination and block != STAYS:
                 self.problems.add(place, f"cars for yard {yard!r} have arrived there; their block must be {STAYS}")
@@ -174,7 +175,7 @@ class _Reader:
     def assignments(self, network: Network) -> Assignments:
         trains = {train.name: train for train in network.trains}
         found: dict[tuple[str, str], tuple[str, ...]] = {}
-        for place, (train, yard, block) in self._rows("assignments", _TRAIN, self._yard(), Column("block", cells.text)):
+        for place, (train, yard, block) in self._rows("assignments", _TRAIN, self._yard(), _BLOCK):
             self._check_pickup(place, trains, train, yard)
             if block == STAYS:
                 self.problems.add(place, f"block {STAYS} stays in its yard; no train can collect it")
