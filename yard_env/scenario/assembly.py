@@ -1,5 +1,6 @@
 """Puts trains and a yard together into a scenario, and tells what does not fit."""
 
+import unicodedata
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
@@ -36,6 +37,7 @@ def assemble(name: str, site: Site, listed: TrainList, problems: Problems) -> Sc
     _warn_of_window(scenario, listed, window)
     _warn_of_unhumpable(scenario, listed)
     _warn_of_absent_blocks(scenario, site)
+    _warn_of_look_alikes(scenario, listed)
     return replace(scenario, name=name)
 
 
@@ -93,6 +95,14 @@ def _warn_of_absent_blocks(scenario: Scenario, site: Site) -> None:
     if absent := [block for block in combined if block not in scenario.blocks]:
         named = ", ".join(map(repr, absent[:10])) + (f" and {len(absent) - 10} more" if absent[10:] else "")
         warn(site.listed_at.get(absent[0], site.place), f"a combination has a block that never arrives: {named}")
+
+
+def _warn_of_look_alikes(scenario: Scenario, listed: TrainList) -> None:
+    seen: dict[str, str] = {}
+    for block in scenario.blocks:
+        first = seen.setdefault("".join(unicodedata.normalize("NFKC", block).casefold().split()).rstrip("."), block)
+        if first != block:
+            warn(listed.place, f"{first!r} and {block!r} are read as two blocks; if they are one, spell them alike")
 
 
 def _warn_of(trains: Sequence[Train], listed: TrainList, cause: str) -> None:

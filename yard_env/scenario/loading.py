@@ -13,7 +13,7 @@ from yard_env.scenario.model import DAY, Scenario
 from yard_env.scenario.presets import presets
 from yard_env.scenario.settings import Settings, build_yard, yard_with_settings
 from yard_env.scenario.site import Site, Window
-from yard_env.scenario.train_list import TrainList, read_trains
+from yard_env.scenario.train_list import TrainList, lists_trains, read_trains
 from yard_env.scenario.yard_file import read_yard_file
 from yard_env.scenario.yard_sheets import read_site
 from yard_env.tables.books import Book, Sheet, open_book
@@ -102,17 +102,18 @@ def _no_site(place: Place) -> Site:
 
 
 def _train_sheet(book: Book, has_yard: bool) -> Sheet:
-    """The sheet with the trains. In a file without a yard, the only sheet with content may have any name."""
+    """The sheet with the trains. It may have any name if no other sheet has a train list's columns."""
     if len(book.sheets) == 1:
         return book.sheets[0]
     trains = book.find(*layout.TRAINS)
     known = [book.find(*titles) for titles in (layout.PARAMETERS, layout.COMBINATIONS, layout.INVENTORY) if has_yard]
     others = [sheet for sheet in book.sheets if sheet not in (trains, *known) and _has_content(sheet)]
-    if trains is None and not has_yard and len(others) == 1:
-        return others[0]
-    trains = book.require(*layout.TRAINS)
+    if trains is None:
+        fitting = [sheet for sheet in others if lists_trains(sheet)] or (others if not has_yard else [])
+        trains = fitting[0] if len(fitting) == 1 else book.require(*layout.TRAINS)
     for sheet in others:
-        warn(sheet.place, "is not one of the sheets that are read")
+        if sheet is not trains:
+            warn(sheet.place, "is not one of the sheets that are read")
     return trains
 
 

@@ -12,16 +12,22 @@ _NUMERIC_ID = re.compile(r"([0-9]+)([.,]0+)?")
 _PADDING = " '\"\u2018\u2019\u201c\u201d\u201e\u00ab\u00bb\u00a0[]{}"
 
 
+def plain_name(cell: Cell) -> str:
+    if re.search(r"[\x00-\x1f\x7f-\x9f]", name := text(cell)):
+        raise ValueError(f"{show(cell)} has a line break or another control character")
+    return name
+
+
 def train_name(cell: Cell) -> str:
     """A train's name in scenarios and plans: the numeric id 7 is "i7"."""
-    name = text(cell)
+    name = plain_name(cell)
     return f"i{numeric[1]}" if (numeric := _NUMERIC_ID.fullmatch(name)) else name
 
 
 def split_blocks(cell: Cell) -> tuple[str, ...]:
     """The blocks of a combination such as "AD, AF", with any quotation marks and stray commas."""
     parts = (part.strip(_PADDING) for part in re.split(r"[,;|\t\r\n\uff0c\u3001]", text(cell)))
-    return tuple(text(part) for part in parts if part)
+    return tuple(plain_name(part) for part in parts if part)
 
 
 def _join_blocks(blocks: Iterable[str]) -> str:
@@ -59,6 +65,6 @@ class Spelling(NamedTuple):
     write_combination: Callable[[Iterable[str]], Cell]
 
 
-PLAIN = Spelling(train_name, text, split_blocks, _train_id, str, _join_blocks)
+PLAIN = Spelling(train_name, plain_name, split_blocks, _train_id, str, _join_blocks)
 # For names that plain reading would change, such as a train called "7" or a combined block with a comma.
 JSON = Spelling(_json_name, _json_name, _json_names, _to_json, _to_json, _to_json)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from yard_env import limits
 from yard_env.errors import InputError
 from yard_env.scenario.model import DAY, Train
-from yard_env.scenario.names import Spelling
+from yard_env.scenario.names import PLAIN, Spelling
 from yard_env.scenario.site import show_day_and_time
 from yard_env.tables import cells, times
 from yard_env.tables.books import Sheet
@@ -55,23 +55,18 @@ def read_trains(sheet: Sheet, spelling: Spelling, problems: Problems) -> TrainLi
     arrivals = list(_within_limits(arrivals, table.place, problems))
     _warn_of_misreading(arrivals, table)
 
-    by_id: defaultdict[str, list[_Arrival]] = defaultdict(list)
-    for arrival in arrivals:
-        by_id[arrival.train].append(arrival)
-    cars_are_numbered = sum(arrival.has_first_car for arrival in arrivals) > 1
-    trains, rows = [], {}
-    for train, listed in sorted(by_id.items()):
-        runs = _runs(listed, table.place, problems)
-        if cars_are_numbered:
-            _warn_of_split_train(runs, table.place)
-        for run in runs:
-            name = train if len(runs) == 1 else f"{train}-d{run.due // DAY + 1}"
-            while name in rows or (name != train and name in by_id):
-                name += "b"
-            rows[name] = run.row
-            trains.append(Train(name, run.due, dict(sorted(run.cars.items()))))
+    trains, rows = _name_trains(arrivals, table.place, problems)
     days = [max(arrival.day, (arrival.due - SPILL) // DAY + 1) for arrival in arrivals] or [1]
     return TrainList(trains, table.place, rows, min((arrival.day for arrival in arrivals), default=1), max(days))
+
+
+def lists_trains(sheet: Sheet) -> bool:
+    """Whether the sheet has the columns of a train list."""
+    try:
+        find_table(sheet, _columns(PLAIN))
+    except InputError:
+        return False
+    return True
 
 
 def _columns(spelling: Spelling) -> tuple[Column, ...]:
@@ -160,6 +155,26 @@ def _within_limits(arrivals: list[_Arrival], place: Place, problems: Problems) -
             yield arrival
 
 
+def _name_trains(arrivals: list[_Arrival], place: Place, problems: Problems) -> tuple[list[Train], dict[str, int]]:
+    """The trains and the first row of each. An id that repeats gets the day it is due on: "M101-d2"."""
+    by_id: defaultdict[str, list[_Arrival]] = defaultdict(list)
+    for arrival in arrivals:
+        by_id[arrival.train].append(arrival)
+    cars_are_numbered = sum(arrival.has_first_car for arrival in arrivals) > 1
+    trains, rows = [], {}
+    for train, listed in sorted(by_id.items()):
+        runs = _runs(listed, place, problems)
+        if cars_are_numbered:
+            _warn_of_split_train(runs, place)
+        for run in runs:
+            name = train if len(runs) == 1 else f"{train}-d{run.due // DAY + 1}"
+            while name in rows or (name != train and name in by_id):
+                name += "b"
+            rows[name] = run.row
+            trains.append(Train(name, run.due, dict(sorted(run.cars.items()))))
+    return trains, rows
+
+
 def _runs(listed: list[_Arrival], place: Place, problems: Problems) -> list[_Arrival]:
     """The trains that share an id, in order of arrival. An id may come once a day."""
     by_due: dict[int, _Arrival] = {}
@@ -190,8 +205,8 @@ def _warn_of_misreading(arrivals: list[_Arrival], table: Table) -> None:
     """Lists that can be read, but look as if they were meant another way."""
     if len(arrivals) < 3:
         return
-    first_time = str(next(table.rows())[1][table.positions["time"] :][:1])
-    if all(arrival.time_cell.minutes <= 60 for arrival in arrivals) and not re.search(":|time", first_time):
+    has_clock = any(":" in str(cell) for cell in next(table.rows())[1])
+    if not has_clock and all(arrival.time_cell.minutes <= 60 for arrival in arrivals):
         warn(table.place, "every time is below 1 and is read as hours; if these are Excel times, format them as times")
     unread = [cell for position, cell in enumerate(table.header) if position not in table.positions.values() and cell]
     if unread and "cars" not in table and all(max(arrival.cars.values()) == 1 for arrival in arrivals):

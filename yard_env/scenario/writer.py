@@ -13,7 +13,7 @@ from yard_env.scenario.model import DAY, Scenario, Yard
 from yard_env.scenario.settings import AREAS, PARSERS
 from yard_env.scenario.site import Window, show_clock, show_day_and_time
 from yard_env.tables.cells import Cell
-from yard_env.tables.writing import require_rows_fit, write_csv, write_workbook
+from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
 
 
 def write_scenario(scenario: Scenario, path: str | Path, format: Literal["xlsx", "csv"] = "xlsx") -> None:
@@ -38,11 +38,7 @@ def write_scenario(scenario: Scenario, path: str | Path, format: Literal["xlsx",
     }
     if inventory or format == "csv":  # in a folder, an older inventory file must not outlive its scenario
         sheets[layout.INVENTORY[0]] = pd.DataFrame(inventory, columns=["track", "block", "cars"])
-    if format == "xlsx":
-        write_workbook(path, sheets)
-    else:
-        for name, table in sheets.items():
-            write_csv(Path(path) / f"{name}.csv", table)
+    (write_workbook if format == "xlsx" else write_csv_folder)(path, sheets)
 
 
 def _yard_values(yard: Yard) -> dict[str, Cell]:

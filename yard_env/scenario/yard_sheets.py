@@ -136,7 +136,7 @@ def _days(cell: Cell) -> list[int]:
 
 def _one_hump(cell: Cell) -> None:
     if cells.whole(cell) != 1:
-        raise ValueError(f"{cells.show(cell)} humps cannot be planned; the yard must have exactly one")
+        raise ValueError(f"{cells.show(cell)} humps cannot be planned; there must be one")
 
 
 def _spelling(cell: Cell) -> names.Spelling:
@@ -150,9 +150,8 @@ def _read_combinations(
 ) -> Iterator[tuple[Place, tuple[str, ...]]]:
     """A row is one combination: in one cell, or spread over the next columns if these have no header of their own."""
     sheet = book.find(*layout.COMBINATIONS)
-    if sheet is None:
-        warn(book.place, f"has no sheet {layout.COMBINATIONS[0]!r}, so no two blocks share a train")
     if sheet is None or is_empty(sheet):
+        warn(book.place, f"the sheet {layout.COMBINATIONS[0]!r} is missing or empty, so no two blocks share a train")
         return
     table = find_table(sheet, [_COMBINATION])
     first = table.positions[_COMBINATION.name]

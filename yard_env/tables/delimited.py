@@ -16,6 +16,7 @@ from yard_env.tables.sizes import require_small
 SEPARATORS = ",;\t| "
 
 _MAX_LINE = 1 << 20
+_SAMPLE = 30_000  # bytes either side of the first that is not UTF-8
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,7 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950", "cp874"]
+_CODE_PAGES = ["cp1251", "gbk", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp874", "cp1250", "cp1252"]
+_UNLIKE_NAMES = re.compile(r"[\x80-\xbf\ue000-\uf8ff\uff61-\uff9f]")  # symbols, private use, half-width kana
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")  # what `writing.write_csv` puts before text
 _SPLIT_TIME = re.compile(r"(?<=\d:) +(?=\d\d\b)|(?<=:\d\d) +(?=[ap]\.?m\b)", re.IGNORECASE)
 
@@ -54,10 +56,17 @@ def _decode(raw: bytes, path: Path) -> str:
         return raw.decode(("utf-16-be" if even > odd else "utf-16-le") if unmarked_utf16 else "utf-8")
     try:
         return raw.decode()
-    except UnicodeDecodeError:
-        start = max(0, re.search(rb"[\x80-\xff]|$", raw).start() - 20)  # type: ignore[union-attr]
-    fields = re.split(rb'[\r\n\t,;"]', raw[start : start + 100_000])
-    samples = [field for field in dict.fromkeys(fields) if not field.isascii()]
+    except UnicodeDecodeError as error:
+        return _decode_code_page(raw, error.start, path)
+
+
+def _decode_code_page(raw: bytes, first_bad: int, path: Path) -> str:
+    nearby = raw[max(0, raw.rfind(b"\n", 0, max(0, first_bad - _SAMPLE))) :][: 3 * _SAMPLE]
+    samples = [field for field in dict.fromkeys(re.split(rb'[\r\n\t,;"]', nearby)) if not field.isascii()] or [b""]
+    as_utf8 = nearby.decode(errors="replace")
+    if sum(character > "\x7f" for character in as_utf8) > 3 * as_utf8.count("\ufffd"):
+        place = Place(str(path), row=raw.count(b"\n", 0, first_bad) + 1)
+        raise InputError(f"{place}: has a character in another encoding than the file's UTF-8; type it again")
     code_page = _code_page(b" ".join(samples))
     content = raw.decode(code_page)
     example = samples[0].decode(code_page, "replace")[:40]
@@ -66,11 +75,12 @@ def _decode(raw: bytes, path: Path) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    """Western text has a few accents among plain letters; other scripts have runs of high bytes."""
+    """Latin text has a few accents among plain letters; other scripts have runs of high bytes."""
     if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
-        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-        if best:
-            return best.encoding
+        pages = _CODE_PAGES if not re.search(rb"[a-z]{2}[\x80-\xff]+[a-z]", sample) else ["cp1250", *_CODE_PAGES]
+        fits = [(page, fit) for page in pages for fit in from_bytes(sample, cp_isolation=[page])]
+        if fits:
+            return min(fits, key=lambda pair: (bool(_UNLIKE_NAMES.search(str(pair[1]))), pair[1].chaos))[0]
     return "cp1252"
 
 

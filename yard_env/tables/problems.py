@@ -45,6 +45,7 @@ class Problems:
     def __init__(self) -> None:
         self._rows: dict[tuple[Place | None, str], list[int]] = {}
         self._kinds: Counter[tuple[Place, str]] = Counter()
+        self._last_of_kind: dict[tuple[Place, str], tuple[int | None, str]] = {}
 
     def __bool__(self) -> bool:
         return bool(self._rows)
@@ -55,6 +56,7 @@ class Problems:
             kind = sheet, _PARTICULARS.sub("...", cause)
             self._kinds[kind] += 1
             if self._kinds[kind] > _SHOWN:
+                self._last_of_kind[kind] = place.row, cause
                 return
         self._rows.setdefault((sheet, cause), []).extend([place.row] if place.row else [])
 
@@ -77,9 +79,8 @@ class Problems:
     def _lines(self) -> Iterator[str]:
         for (sheet, cause), rows in self._rows.items():
             yield f"{sheet}{_name_rows(sorted(set(rows)))}: {cause}" if sheet else cause
-        for (sheet, kind), count in self._kinds.items():
-            if count > _SHOWN:
-                yield f"{sheet}: {count - _SHOWN:,} more of the kind: {kind}"
+        for kind, (row, cause) in self._last_of_kind.items():
+            yield f"{kind[0].at(row)}: {cause} (the last of {self._kinds[kind] - _SHOWN:,} more like this)"
 
 
 def _name_rows(rows: list[int]) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 from xml.parsers import expat
 
-from openpyxl.utils import column_index_from_string
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from yard_env.errors import InputError
 
@@ -65,7 +65,7 @@ def _xlsx_grid(part: IO[bytes]) -> tuple[int, int]:
         if filled := _FILLED_XLSX_CELL.findall(tail + chunk):
             letters, numbers = map(set, zip(*filled, strict=True))
             rows = max(rows, *map(int, numbers))
-            columns = max(columns, *(column_index_from_string(letter.decode()) for letter in letters))
+            columns = max(columns, *(xl_cell_to_rowcol(f"{letter.decode()}1")[1] + 1 for letter in letters))
         tail = chunk[-200:]
     return rows, columns
 

@@ -21,6 +21,7 @@ _DATED = re.compile(
 )
 _DATE_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%d %b %y", "%b %d %Y", "%B %d %Y")
 _EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
+_SERIALS = (29_221, 73_051)  # 1980 to 2099 as a spreadsheet's day numbers; too large to be hours
 
 
 class Date(NamedTuple):
@@ -45,7 +46,7 @@ def minutes(cell: Cell) -> int:
 
 
 def moment(cell: Cell) -> Moment:
-    """What `minutes` reads, or a date with or without a time. A date alone is at 00:00."""
+    """What `minutes` reads, or a date with or without a time, also as a serial number. A date alone is at 00:00."""
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(_EXCEL_DAY_ZERO, cell) - _EXCEL_DAY_ZERO
     if isinstance(cell, dt.timedelta):
@@ -57,6 +58,9 @@ def moment(cell: Cell) -> Moment:
     if isinstance(cell, str) and (dated := _DATED.fullmatch(_tidy(cell))):
         clock = _clock(dated["clock"], cell) if dated["clock"] else 0
         return _on(_date(dated["date"], dated["zone"] or "", cell), clock)
+    with suppress(ValueError):
+        if _SERIALS[0] <= (serial := number(cell)) < _SERIALS[1]:
+            return moment(_EXCEL_DAY_ZERO + dt.timedelta(days=-1, seconds=round(serial * 86_400)))
     return Moment(None, _clock(_tidy(cell) if isinstance(cell, str) else cell, cell))
 
 
