@@ -31,7 +31,7 @@ STAGE_LABELS = {
 class Verdict:
     breaches: tuple[Breach, ...]
     score: Score
-    lower_bound: int  # car-minutes that no legal plan can beat
+    lower_bound: int  # car-minutes; it allows for undersized trains only if this plan has one
 
     @property
     def legal(self) -> bool:

@@ -1,5 +1,6 @@
 """The figures of a plan's report."""
 
+import heapq
 from collections import Counter
 from collections.abc import Sequence
 from itertools import cycle
@@ -21,6 +22,7 @@ from yard_lab.report.page import COLOURS
 _DAY_ONE = np.datetime64("2001-01-01T00:00")  # plotly zooms by the clock only on dates; the day of the year is ours
 _HEAT_COLUMNS = 600
 _FIRST_VIEW = DAY
+_LABELS = 600  # text makes a chart slow, so a long plan labels only its longest assignments
 _BLUE, _ORANGE = COLOURS[:2]
 _CAPACITY = {"color": "#c53030", "dash": "dash", "width": 1.5}
 _STAGE_COLOURS = ("#c53030", "#a0aec0", _ORANGE, "#ecc94b", _BLUE, "#38a169")
@@ -99,12 +101,14 @@ def schedule_chart(scenario: Scenario, plan: Plan) -> go.Figure:
     engines = [f"Engine {engine}" for engine in range(1, yard.pull_engines + 1)]
     tracks = [f"C{track}" for track in range(1, len(yard.classification) + 1)]
     rows = list(dict.fromkeys(["Hump", *engines, *tracks, *(job.row for job in jobs)]))
+    worth_a_label = jobs if len(jobs) <= _LABELS else [job for job in jobs if job.row.startswith("C")]
+    labelled = set(heapq.nlargest(_LABELS, worth_a_label, key=lambda job: job.end - job.start))
     bars = go.Bar(
         orientation="h",
         y=[job.row for job in jobs],
         base=_dates([job.start for job in jobs]),
         x=[60_000 * (job.end - job.start) for job in jobs],
-        text=[job.label for job in jobs],
+        text=[job.label if job in labelled else "" for job in jobs],
         hovertext=[f"{job.note}\n{clock(job.start)} to {clock(job.end)}" for job in jobs],
         hoverinfo="text",
         marker={"color": [job.colour for job in jobs], "line": {"width": 0}},
@@ -114,8 +118,10 @@ def schedule_chart(scenario: Scenario, plan: Plan) -> go.Figure:
         textfont={"size": 10},
     )
     height = 150 + len(rows) * (20 if len(rows) > 15 else 30)
-    figure = go.Figure(bars, {"height": height, "bargap": 0.15, "uniformtext": {"minsize": 10, "mode": "hide"}})
-    _over_time(figure, scenario).update_yaxes(categoryorder="array", categoryarray=rows, range=[len(rows) - 0.5, -0.5])
+    figure = go.Figure(bars, {"height": height, "bargap": 0.15})
+    _over_time(figure, scenario).update_yaxes(
+        categoryorder="array", categoryarray=rows, range=[len(rows) - 0.5, -1], ticklabelstandoff=4
+    )
     if scenario.window_end - scenario.opens > _FIRST_VIEW:
         first = min(scenario.window_start, scenario.window_end - _FIRST_VIEW)
         slider = {"thickness": 45 / height, "range": _dates([scenario.opens, scenario.window_end])}

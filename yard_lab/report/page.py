@@ -127,7 +127,7 @@ def _cell(value: Any) -> str:
     if isinstance(value, Integral):
         return f"{value:,}"
     if isinstance(value, float | np.floating):
-        return f"{value:.3g}" if 0 < abs(value) < 0.1 else f"{value:,.2f}"
+        return f"{value:.3g}" if 0 < abs(float(value)) < 0.1 else f"{value:,.2f}"
     return str(value)
 
 

@@ -32,7 +32,8 @@ def _headline(scenario: Scenario, verdict: Verdict) -> Section:
     text = f"{verdict.summary}\n\nScored from {clock(scenario.window_start)} to {clock(scenario.window_end)}. "
     tables = {"Measures": pd.DataFrame(verdict.measures().items(), columns=["measure", "value"])}
     if verdict.legal:
-        text += "No legal plan can score below the bound, so the gap is the most that a better plan could save."
+        rivals = "legal plan" if score.undersized_trains else "legal plan without an undersized train"
+        text += f"No {rivals} can score below the bound, so the gap is the most that a better one could save."
     else:
         text += "The measures are of the plan as written; they cannot be compared with those of a legal plan."
         rows = [
