@@ -1,0 +1,117 @@
+"""Prove a bound with tracks to spare, fit that schedule to the tracks, and search all plans if that costs more."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+
+from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, CpSolver
+
+from agents.exact.plans import plan_of
+from agents.exact.schedule import Schedule, most_pulls
+from agents.exact.tracks import Tracks
+from yard_env.bounds import lower_bound
+from yard_env.plan.records import Plan
+from yard_env.scenario.model import Scenario
+
+_SMALL_TRAINS, _SMALL_PULLS, _SMALL_MODEL = 8, 12, 20_000
+_LARGEST_MODEL = 200_000
+_RELAXED_SHARE = 0.7  # of the budget
+_FITTING = 1.0  # the budget for fitting a schedule to the tracks, given even when the rest is spent
+
+
+@dataclass(frozen=True)
+class Solution:
+    plan: Plan
+    car_minutes: int
+    bound: int  # no legal plan without an undersized train scores less
+    proven: bool  # the plan meets the bound
+    interrupted: bool = False  # by Ctrl-C
+
+
+def is_small(scenario: Scenario) -> bool:
+    """Whether `solve` is worth trying."""
+    return (
+        len(scenario.trains) <= _SMALL_TRAINS
+        and sum(most_pulls(scenario).values()) <= _SMALL_PULLS
+        and _model_size(scenario) <= _SMALL_MODEL
+    )
+
+
+def solve(scenario: Scenario, time_limit: float = 60.0, *, work: float | None = None, seed: int = 0) -> Solution | None:
+    """The best plan without an undersized train found in `time_limit` seconds, or by Ctrl-C.
+
+    `work`, in CP-SAT's deterministic seconds, replaces the time limit and makes the result repeat exactly.
+    Gives None if no plan was found, and at once for a scenario far too large.
+    """
+    if _model_size(scenario) > _LARGEST_MODEL:
+        return None
+    search = _Search(time_limit if work is None else work, work is not None, seed)
+    schedule, bound, best = Schedule(scenario), lower_bound(scenario), None
+    model = schedule.model
+    if relaxed := search.run(model, _RELAXED_SHARE * search.left):
+        bound = max(bound, math.ceil(relaxed.best_objective_bound))
+    tracks = Tracks(schedule)
+    model.add(schedule.car_minutes >= bound)
+    if relaxed:
+        best = search.run(_with_hump_times(schedule, relaxed), _FITTING, stoppable=False)
+    if search.left > 0 and not search.interrupted and not (best and best.value(schedule.car_minutes) == bound):
+        if best:
+            _start_from(model, best)
+            model.add(schedule.car_minutes <= best.value(schedule.car_minutes))
+        if full := search.run(model, search.left):
+            best, bound = full, max(bound, math.ceil(full.best_objective_bound))
+    if best is None:
+        return None
+    car_minutes = best.value(schedule.car_minutes)
+    return Solution(plan_of(tracks, best.value), car_minutes, bound, car_minutes == bound, search.interrupted)
+
+
+def _model_size(scenario: Scenario) -> int:
+    """About the number of constraints."""
+    cuts = len(scenario.inventory) + sum(len(train.cars) for train in scenario.trains)
+    return len(scenario.yard.classification) * cuts * (cuts + scenario.cars // scenario.yard.min_train)
+
+
+def _with_hump_times(schedule: Schedule, relaxed: CpSolver) -> CpModel:
+    """A copy of the model in which each train is humped when `relaxed` says, or not at all."""
+    model = schedule.model.clone()
+    _start_from(model, relaxed)
+    for hump in schedule.humps:
+        model.add(hump.start == relaxed.value(hump.start)).only_enforce_if(hump.done)
+    return model
+
+
+def _start_from(model: CpModel, solved: CpSolver) -> None:
+    for index, value in enumerate(solved.response_proto.solution):
+        model.add_hint(model.get_int_var_from_proto_index(index), value)
+
+
+@dataclass
+class _Search:
+    """Runs of the solver that draw on one budget."""
+
+    left: float
+    deterministic: bool
+    seed: int
+    interrupted: bool = False
+
+    def run(self, model: CpModel, budget: float, stoppable: bool = True) -> CpSolver | None:
+        """The solver, if it found a solution."""
+        solver = CpSolver()
+        settings = solver.parameters
+        settings.num_workers, settings.random_seed = 1, self.seed % 2**31
+        settings.linearization_level = 0  # the linear relaxation of size times end is too weak to pay
+        settings.catch_sigint_signal = False  # its handler would replace Python's
+        setattr(settings, "max_deterministic_time" if self.deterministic else "max_time_in_seconds", max(budget, 0))
+        with ThreadPoolExecutor(1) as pool:  # Ctrl-C reaches Python only while it waits
+            running = pool.submit(solver.solve, model)
+            while not running.done():
+                try:
+                    if self.interrupted and stoppable:
+                        solver.stop_search()
+                    wait([running], timeout=0.05)
+                except KeyboardInterrupt:
+                    self.interrupted = True
+        status = running.result()
+        self.left -= solver.deterministic_time if self.deterministic else solver.wall_time
+        return solver if status in (OPTIMAL, FEASIBLE) else None
