@@ -1,24 +1,48 @@
 """Online dispatchers: finding one by name, and running one."""
 
+import importlib
+import runpy
 from collections.abc import Callable
 from pathlib import Path
 
 from agents import rules
+from agents.ppo.checkpoint import SHIPPED
+from agents.ppo.dispatcher import PPODispatcher
+from agents.shipped import CHECKPOINTS
+from agents.tuned import IndexRule
 from yard_env.errors import InputError
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
 from yard_env.sim.simulator import Decision, Simulator
 
 Dispatcher = Callable[[Decision], int]  # gives the index of the chosen candidate
-ONLINE = ("random", "fifo", "greedy")
+ONLINE = ("random", "fifo", "greedy", "tuned", "ppo")
 
 
 def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0) -> Dispatcher:
+    """`agent` is a name in `ONLINE`, a checkpoint, a file of index weights, or `file.py:function`."""
     if callable(agent):
         return agent
-    if agent in ONLINE:
+    if agent in ("random", "fifo", "greedy"):
         return rules.at_random(seed) if agent == "random" else getattr(rules, str(agent))
-    raise InputError(f"{agent}: no such dispatcher")
+    path = {"ppo": SHIPPED, "tuned": CHECKPOINTS / "tuned.toml"}.get(str(agent), Path(agent))
+    if path.is_dir() and (path / "best.safetensors").is_file():
+        path /= "best.safetensors"
+    if path.is_file():
+        return IndexRule.load(path) if path.suffix == ".toml" else PPODispatcher.load(path)
+    if ":" in path.name:
+        return _users_function(*str(agent).rsplit(":", 1))
+    raise InputError(f"{agent}: no such dispatcher; give one of {', '.join(ONLINE)}, a checkpoint or file.py:function")
+
+
+def _users_function(module: str, name: str) -> Dispatcher:
+    try:
+        found = runpy.run_path(module) if module.endswith(".py") else vars(importlib.import_module(module))
+    except (OSError, ImportError, SyntaxError, ValueError) as error:
+        raise InputError(f"{module}: cannot load the dispatcher: {error}") from error
+    if not callable(found.get(name)):
+        raise InputError(f"{module}: has no function {name!r}")
+    return found[name]
 
 
 def simulate(scenario: Scenario, dispatcher: Dispatcher) -> Simulator:

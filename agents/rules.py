@@ -4,18 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yard_env.sim.candidates import most_merit, most_senior
 from yard_env.sim.simulator import Decision
 
 
 def fifo(decision: Decision) -> int:
     """Hump the oldest train, and make the largest legal pull at once."""
-    return most_senior(decision.state)
+    return int(decision.state["senior"])
 
 
 def greedy(decision: Decision) -> int:
     """Hump the longest train, and make the pull with the most cars an engine-minute at once."""
-    return most_senior(decision.state) if decision.kind == "admit" else most_merit(decision.state)
+    return int(decision.state["senior" if decision.kind == "admit" else "best"])
 
 
 def at_random(seed: int) -> Callable[[Decision], int]:

@@ -17,6 +17,8 @@ from typing import Any
 
 import numba
 
+# For `fastmath=`: multiply by reciprocals and assume finite values, but never reorder a sum, so results repeat.
+PLAIN_MATH = {"arcp", "nnan", "ninf", "nsz"}
 _IMPORT = re.compile(r"^from ((?:yard_env|agents)\.[\w.]+) import", re.MULTILINE)
 
 

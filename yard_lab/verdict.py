@@ -95,9 +95,9 @@ def print_verdict(verdict: Verdict, title: str = "", console: Console | None = N
     """Print every breach, the measures and the conclusion."""
     console = console or Console()
     if title:
-        console.print(Text(_printable(title), "bold"), soft_wrap=True)
+        console.print(Text(printable(title), "bold"), soft_wrap=True)
     if verdict.breaches:
-        console.out("\n".join(_printable(str(breach)) for breach in verdict.breaches), end="\n\n", highlight=False)
+        console.out("\n".join(printable(str(breach)) for breach in verdict.breaches), end="\n\n", highlight=False)
     table = Table(box=None, show_header=False, pad_edge=False)
     table.add_column(style="cyan", no_wrap=True)
     for label, value in verdict.measures().items():
@@ -106,6 +106,6 @@ def print_verdict(verdict: Verdict, title: str = "", console: Console | None = N
     console.print(Text(verdict.summary, "bold green" if verdict.legal else "bold red"))
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Names come from other people's files, so control characters are spelled out, not sent to the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -34,6 +34,12 @@ def observe(s: Record, line: Line, o: Record, flat: np.ndarray) -> None:
     squash(flat[: CANDIDATES_START + s.n_candidates * CANDIDATE_WIDTH])
 
 
+@kernel
+def observe_one(states: np.ndarray, line: Line, outlooks: np.ndarray, flat: np.ndarray) -> None:
+    """For Python, as `replay`."""
+    observe(states[0], line, outlooks[0], flat)
+
+
 @kernel(fastmath=True)
 def squash(values: np.ndarray) -> None:
     """Keep values up to 1 as they are and shrink larger ones by a square root, so that odd yards stay in range."""

@@ -1,12 +1,14 @@
 """The rows of pull candidates. Each value is divided by a typical size."""
 
-from yard_env.compiled import kernel
+import math
+
+from yard_env.compiled import PLAIN_MATH, kernel
 from yard_env.observation.outlook import ALL, LEAST_RATE, LONGEST_WAIT, STAGES, appraise, next_engine
 from yard_env.sim.pulls import free_engine
 from yard_env.sim.state import Record
 
 
-@kernel
+@kernel(fastmath=PLAIN_MATH)
 def describe_pulls(s: Record, o: Record, best_yield: float, rows: Record) -> None:
     other_engine = next_engine(s, free_engine(s))
     for i in range(s.n_candidates):
@@ -23,7 +25,7 @@ def describe_pulls(s: Record, o: Record, best_yield: float, rows: Record) -> Non
         _describe_remainder(s, o, c, row)
 
 
-@kernel
+@kernel(fastmath=PLAIN_MATH)
 def _describe_tracks(s: Record, o: Record, c: Record, row: Record) -> None:
     least, rate, wanted = s.yard.min_train, LEAST_RATE, c.cars
     for t in c.tracks[: c.n_tracks]:
@@ -33,7 +35,7 @@ def _describe_tracks(s: Record, o: Record, c: Record, row: Record) -> None:
         share = 1 / o.tracks[b]  # so that a block on several tracks counts once
         rate += share * o.rate[b]
         row.smallest, row.largest = 2 * taken / least, max(row.largest, taken / least)
-        row.wait_alone += taken * min(LONGEST_WAIT, max(0, least - taken) / (o.rate[b] + LEAST_RATE)) / 5000
+        row.wait_alone += taken * min(LONGEST_WAIT, max(0, least - taken) * o.headway[b]) / 5000
         row.incoming_1 += share * (o.cars[1, b] - o.cars[0, b]) * 2 / least
         row.incoming_2 += share * (o.cars[2, b] - o.cars[0, b]) / least
         row.incoming_3 += share * (o.cars[3, b] - o.cars[0, b]) / least
@@ -44,10 +46,10 @@ def _describe_tracks(s: Record, o: Record, c: Record, row: Record) -> None:
         row.spill += share * max(0, o.cars[2, b] - o.cars[1, b] - o.room[b]) / 10
         row.split += o.tracks[b] > 1
     row.rate = rate * 150 / least
-    row.batch = c.cars / rate**0.5 / 100
+    row.batch = c.cars / math.sqrt(rate) / 100
 
 
-@kernel
+@kernel(fastmath=PLAIN_MATH)
 def _describe_remainder(s: Record, o: Record, c: Record, row: Record) -> None:
     """How the pull changes its group's prospects at each stage."""
     g = s.blocks[s.bowl[c.tracks[0]].block].group

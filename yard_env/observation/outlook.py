@@ -6,11 +6,12 @@ stage adds every train that is in the yard, held outside or announced.
 
 import numpy as np
 
-from yard_env.compiled import kernel
+from yard_env.compiled import PLAIN_MATH, kernel
 from yard_env.limits import MAX_BLOCKS
 from yard_env.sim.receiving import announced_end, is_expected
-from yard_env.sim.state import MAX_CANDIDATES, NEVER, NONE, NOTICE, Line, Record, record
+from yard_env.sim.state import INDEX, MAX_CANDIDATES, MAX_POOLS, NEVER, NONE, NOTICE, Line, Record, record
 
+F = np.float32
 STAGES = 4
 ALL = STAGES
 MAX_KNOWN = 64
@@ -27,6 +28,8 @@ OUTLOOK = record(
     eta=(np.float32, STAGES),  # minutes until each stage
     added=(np.float32, STAGES),  # cars that each stage adds
     rate=(np.float32, MAX_BLOCKS),  # cars a minute
+    headway=(np.float32, MAX_BLOCKS),  # minutes a car
+    pool_headway=(np.float32, MAX_POOLS),
     room=(np.float32, MAX_BLOCKS),  # on the block's own tracks, once running pulls end
     tracks=(np.float32, MAX_BLOCKS),
     cars=(np.float32, (STAGES + 1, MAX_BLOCKS)),  # of each block at each stage
@@ -54,6 +57,12 @@ def look_ahead(s: Record, line: Line, o: Record) -> None:
                 o.rate[cut.block] += cut.cars
     for b in range(n):
         o.rate[b] /= s.now - s.yard.opens + NOTICE
+        o.headway[b] = 1 / (o.rate[b] + LEAST_RATE)
+    for p in range(s.yard.n_pools):
+        rate = LEAST_RATE
+        for b in s.yard.members[s.yard.pools[p].first : s.yard.pools[p].end]:
+            rate += o.rate[b]
+        o.pool_headway[p] = 1 / rate
     _project_stages(s, line, o)
     for stage in range(STAGES):
         for g in range(s.yard.n_groups):
@@ -142,35 +151,37 @@ def _project_stages(s: Record, line: Line, o: Record) -> None:
             o.cars[stage, cut.block] += cut.cars
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=PLAIN_MATH)
 def appraise(s: Record, o: Record, g: int, cars: Record, prospect: Record) -> None:
     """Fill in the prospect of group `g` if its blocks had these `cars`.
 
     A block's wait is the least, alone or in any of its pools, of the time for the missing cars to come at the
     rate seen so far, plus the time to couple the further tracks.
     """
-    group, least = s.yard.groups[g], np.float32(s.yard.min_train)
-    for b in s.yard.grouped[group.first : group.end]:
-        o.wait[b] = min(LONGEST_WAIT, max(0.0, least - cars[b]) / (o.rate[b] + LEAST_RATE))
-        o.pool_cars[b] = 0
-    for pool in s.yard.pools[group.first_pool : group.end_pool]:
-        total = squares = rate = 0.0
-        for b in s.yard.members[pool.first : pool.end]:
-            total += cars[b]
-            squares += cars[b] * cars[b]
-            rate += o.rate[b]
-        tracks = max(2.0, total * min(total, least) / max(squares, 1.0))
-        wait = max(0.0, least - total) / (rate + LEAST_RATE) + s.yard.pull_extra_track * (tracks - 1)
-        for b in s.yard.members[pool.first : pool.end]:
-            o.wait[b] = min(o.wait[b], wait)
-            o.pool_cars[b] = max(o.pool_cars[b], total)
-    gather = foregone = stranded = total = 0.0
-    for b in s.yard.grouped[group.first : group.end]:
+    group, least, extra = s.yard.groups[g], F(s.yard.min_train), F(s.yard.pull_extra_track)
+    zero, one, members, grouped = F(0), F(1), s.yard.members, s.yard.grouped
+    for i in range(group.first, group.end):
+        b = grouped[INDEX(i)]
+        o.wait[b], o.pool_cars[b] = min(F(LONGEST_WAIT), max(zero, least - cars[b]) * o.headway[b]), cars[b]
+    for p in range(group.first_pool, group.end_pool):
+        pool, total, squares = s.yard.pools[INDEX(p)], zero, zero
+        for i in range(pool.first, pool.end):
+            n = cars[members[INDEX(i)]]
+            total += n
+            squares += n * n
+        further = max(one, total * min(total, least) / max(squares, one) - one)
+        wait = max(zero, least - total) * o.pool_headway[INDEX(p)] + extra * further
+        for i in range(pool.first, pool.end):
+            b = members[INDEX(i)]
+            o.wait[b], o.pool_cars[b] = min(o.wait[b], wait), max(o.pool_cars[b], total)
+    gather = foregone = stranded = total = zero
+    for i in range(group.first, group.end):
+        b = grouped[INDEX(i)]
         gather += cars[b] * o.wait[b]
-        foregone += o.rate[b] * o.wait[b] * o.wait[b] / 2
-        stranded += cars[b] * (o.pool_cars[b] < least)
+        foregone += o.rate[b] * o.wait[b] * o.wait[b]
+        stranded += cars[b] if o.pool_cars[b] < least else zero
         total += cars[b]
-    prospect.gather, prospect.foregone, prospect.stranded, prospect.cars = gather, foregone, stranded, total
+    prospect.gather, prospect.foregone, prospect.stranded, prospect.cars = gather, foregone / 2, stranded, total
 
 
 @kernel

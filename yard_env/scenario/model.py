@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 from yard_env import limits
@@ -135,6 +136,11 @@ class Scenario:
     @cached_property
     def cars(self) -> int:
         return sum(train.size for train in self.trains) + sum(stock.cars for stock in self.inventory)
+
+    def unused_names(self) -> Iterator[str]:
+        """Names for added trains."""
+        used = {train.name for train in (*self.trains, *self.timetable)}
+        return (name for number in count(len(used) + 1) if (name := f"i{number}") not in used)
 
     def _problems(self) -> Iterator[str]:
         if not 0 <= self.opens <= self.window_start < self.window_end:

@@ -1,7 +1,6 @@
 """Seeded disturbances. The undisturbed trains become the timetable that dispatchers are told."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -79,13 +78,10 @@ class Noise:
         ]
 
     def _extras(self, scenario: Scenario, rng: np.random.Generator) -> list[Train]:
-        """Copies of timetabled trains at random times, numbered after the last."""
-        count, names = len(scenario.trains), Counter(train.name for train in (*scenario.trains, *scenario.timetable))
+        """Copies of timetabled trains at random times."""
+        count, names = len(scenario.trains), scenario.unused_names()
         chosen, times = rng.random(count) < self.extra, rng.integers(scenario.opens, scenario.window_end, count)
-        free_names = (
-            name for number in range(count + 1, 4 * count + len(names)) if (name := f"i{number}") not in names
-        )
-        return [Train(next(free_names), int(times[i]), scenario.trains[i].cars) for i in np.flatnonzero(chosen)]
+        return [Train(next(names), int(times[i]), scenario.trains[i].cars) for i in np.flatnonzero(chosen)]
 
     def _close_line(self, trains: list[Train], scenario: Scenario, rng: np.random.Generator) -> list[Train]:
         """Trains that are due during a closure come in a bunch after it."""

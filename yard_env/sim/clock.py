@@ -1,13 +1,15 @@
 """The event loop: run to the next moment with a real choice, and carry out the one that is made."""
 
+import numpy as np
+
 from yard_env.compiled import kernel
-from yard_env.sim.candidates import offer_hold
+from yard_env.sim.candidates import most_merit, most_senior, offer_hold
 from yard_env.sim.hump import finish_hump, offer_humps, offer_tracks, place, start_hump
 from yard_env.sim.pulls import finish_pull, free_engine, longest_pull, offer_pulls, start_pull
 from yard_env.sim.receiving import admit, free_receiving_track, is_expected, next_announced, offer_admissions, receive
 from yard_env.sim.state import ADMIT, ASSIGN, FINISHED, HUMP, NEVER, NONE, PULL, Line, Record
 
-OPEN = -1  # the action that opens the run
+OPEN = -1  # the action that opens the run, or goes on from a pause
 PATIENCE = 30  # a pull is held for at most this long before the dispatcher is asked again
 
 
@@ -21,11 +23,15 @@ def step(s: Record, line: Line, action: int) -> None:
     while s.now < s.yard.window_end:
         _find_candidates(s, line)
         if s.n_candidates > 1:
+            s.senior, s.best = most_senior(s), most_merit(s)
             return
         if s.n_candidates == 1:
             _carry_out(s, line, s.candidates[0])
-        else:
-            _pass_time(s, line, _next_event(s, line))
+            continue
+        at = _next_event(s, line)
+        if at >= s.pause:
+            return
+        _pass_time(s, line, at)
     s.decision, s.n_candidates = FINISHED, 0
 
 
@@ -151,6 +157,7 @@ def _pass_time(s: Record, line: Line, until: int) -> None:
 
 
 @kernel
-def replay(s: Record, line: Line, actions: Record) -> None:
+def replay(states: np.ndarray, line: Line, actions: np.ndarray) -> None:
+    """Python passes the state as an array of one, which Numba takes in far faster than a bare record."""
     for action in actions:
-        step(s, line, action)
+        step(states[0], line, action)

@@ -24,7 +24,7 @@ def pack(scenario: Scenario) -> tuple[np.ndarray, Line]:
     for name in ("opens", "window_start", "window_end"):
         s["yard"][name] = getattr(scenario, name)
     s["yard"]["n_trains"], s["yard"]["n_announced"] = len(line.trains), len(line.timetable)
-    s["now"] = scenario.opens
+    s["now"], s["pause"] = scenario.opens, NEVER
     for track, block, cars in scenario.inventory:
         s["bowl"]["block"][track - 1], s["bowl"]["cars"][track - 1] = index[block], cars
         s["blocks"]["arrived"][index[block]] += cars

@@ -77,7 +77,7 @@ def _offer_subset(s: Record, subset: int, count: int, least: int, most: int) -> 
         c.tracks[c.n_tracks] = t
         c.n_tracks += 1
         c.cars += taken
-        c.key += _scrambled(t)
+        c.key += scrambled(t)
         if s.yard.pull_per_cut:
             cuts += _count_cuts(s.bowl[t], taken)
     if c.cars < least:
@@ -90,9 +90,9 @@ def _offer_subset(s: Record, subset: int, count: int, least: int, most: int) -> 
 
 
 @kernel
-def _scrambled(track: int) -> int:
-    """A hash whose sums tell sets of tracks apart."""
-    key = (track + 1) * 0x1E3779B97F4A7C15
+def scrambled(number: int) -> int:
+    """A hash whose sums tell sets of numbers apart."""
+    key = (number + 1) * 0x1E3779B97F4A7C15
     return (key ^ key >> 29) * 0x3F58476D1CE4E5B9
 
 

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from yard_env.observation.layout import DECISIONS, SIZE
-from yard_env.observation.observe import observe
+from yard_env.observation.observe import observe_one
 from yard_env.observation.outlook import OUTLOOK
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
-from yard_env.sim.clock import OPEN, replay, step
+from yard_env.sim.clock import OPEN, replay
 from yard_env.sim.journal import blank_journal, read_journal
 from yard_env.sim.packing import copy_state, pack
-from yard_env.sim.state import ASSIGN, FINISHED, PULL
+from yard_env.sim.state import ASSIGN, FINISHED, MAX_CANDIDATES, PULL
+
+_ONE_ACTION = list(np.arange(MAX_CANDIDATES, dtype=np.int64)[:, None])
 
 
 class Candidate(NamedTuple):
@@ -86,10 +88,10 @@ class Simulator:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._opening, self.line = pack(scenario)
-        self._outlook = np.zeros(1, OUTLOOK)[0]
+        self._outlook = np.zeros(1, OUTLOOK)
         self.actions = [OPEN]
         self._take_state(self._opening)
-        step(self.state, self.line, OPEN)
+        replay(self.states, self.line, np.array([OPEN], np.int64))
 
     @property
     def now(self) -> int:
@@ -119,18 +121,18 @@ class Simulator:
         if not 0 <= action < self.state["n_candidates"]:
             raise ValueError(f"action {action} is not one of the {self.state['n_candidates']} candidates")
         self.actions.append(int(action))
-        step(self.state, self.line, self.actions[-1])
+        replay(self.states, self.line, _ONE_ACTION[action])
 
     def observation(self) -> np.ndarray:
         flat = np.empty(SIZE, np.float32)
-        observe(self.state, self.line, self._outlook, flat)
+        observe_one(self.states, self.line, self._outlook, flat)
         return flat
 
     def copy(self) -> "Simulator":
         """A run that goes on from here, apart from this one."""
         twin = object.__new__(Simulator)
         vars(twin).update(vars(self))
-        twin.actions, twin._outlook = self.actions.copy(), np.zeros(1, OUTLOOK)[0]
+        twin.actions, twin._outlook = self.actions.copy(), np.zeros(1, OUTLOOK)
         twin._take_state(self.states)
         return twin
 
@@ -138,9 +140,9 @@ class Simulator:
         """The finished run's plan, recorded by running its actions again."""
         if not self.finished:
             raise RuntimeError(f"the run stands at minute {self.now}: there is a plan only when it is finished")
-        state, line = copy_state(self._opening)[0], self.line._replace(journal=blank_journal(self.scenario))
-        replay(state, line, np.array(self.actions, np.int64))
-        return read_journal(self.scenario, line.journal[: state["n_entries"]])
+        states, line = copy_state(self._opening), self.line._replace(journal=blank_journal(self.scenario))
+        replay(states, line, np.array(self.actions, np.int64))
+        return read_journal(self.scenario, line.journal[: states[0]["n_entries"]])
 
     def __getstate__(self) -> tuple[Scenario, list[int]]:
         return self.scenario, self.actions

@@ -11,6 +11,8 @@ from yard_env.limits import MAX_BLOCKS, MAX_COMBINATION_ENTRIES, MAX_COMBINATION
 
 Record = Any  # a NumPy record, whose fields kernels reach as attributes
 
+INDEX = np.uint16  # unsigned, so that kernels need not test for negative indices
+
 NONE = -1
 NEVER = 2**30
 MAX_CANDIDATES = 32
@@ -30,7 +32,7 @@ def record(whole_numbers: str = "", **others: Any) -> np.dtype:
 
 # `arrives` is when the real train is due. In the timetable, kernels may ask only whether that time has come.
 TRAIN = record("due arrives cars minutes first_cut end_cut")
-CUT = record("block cars")
+CUT = record("cars", block=INDEX)
 ENTRY = record("what time until subject track cars departs")
 
 
@@ -52,8 +54,9 @@ BOWL_TRACK = record(
     marks=(np.uint8, MARK_RING // 8),  # ring of bits from `front`: set where a car is the first of its cut
 )
 BLOCK = record("group arrived room first_track")  # `room` and `first_track` are scratch
-POOL = record("first end")  # blocks that may share a train, as a span of `members`
-GROUP = record("first_pool end_pool first end")  # connected pools, and their blocks as a span of `grouped`
+POOL = record(first=INDEX, end=INDEX)  # blocks that may share a train, as a span of `members`
+# Connected pools, and their blocks as a span of `grouped`.
+GROUP = record(first_pool=INDEX, end_pool=INDEX, first=INDEX, end=INDEX)
 JOB_CUT = record("block cars room")  # cars still to place, and the room on their block's own tracks
 JOB = record("train end n_cuts cursor", cuts=(JOB_CUT, MAX_BLOCKS))
 CANDIDATE = record(
@@ -69,15 +72,17 @@ YARD = record(
     "outbound_interval min_train max_train n_receiving n_bowl n_departure n_engines n_blocks n_pools n_groups "
     "n_trains n_announced",
     hump_rate=np.float64,
-    by_length=(np.int16, MAX_TRACKS),  # bowl tracks, shortest first
+    by_length=(INDEX, MAX_TRACKS),  # bowl tracks, shortest first
     pools=(POOL, MAX_POOLS),  # each combination, and each block that is in none
-    members=(np.int16, MAX_COMBINATION_ENTRIES + MAX_BLOCKS),
+    members=(INDEX, MAX_COMBINATION_ENTRIES + MAX_BLOCKS),
     groups=(GROUP, MAX_BLOCKS),
-    grouped=(np.int16, MAX_BLOCKS),
+    grouped=(INDEX, MAX_BLOCKS),
 )
 
 STATE = record(
     "now decision n_candidates "
+    "pause "  # stop, with no candidates, rather than move the clock to this time; for search
+    "senior best "  # the candidates with the most seniority and the most merit
     "waiting unsorted "  # cars that are due and not yet pulled; not yet sorted
     "scored "  # cars whose pull ended inside the window
     "n_arrived n_listed n_held "  # trains [n_listed, n_arrived) queue outside behind the `held` ones
@@ -89,7 +94,7 @@ STATE = record(
     job=JOB,
     candidates=(CANDIDATE, MAX_CANDIDATES),
     draft=CANDIDATE,
-    pool_tracks=(np.int16, MAX_TRACKS),  # scratch
+    pool_tracks=(INDEX, MAX_TRACKS),  # scratch
     receiving=(RECEIVING_TRACK, MAX_TRACKS),
     departure=(DEPARTURE_TRACK, MAX_TRACKS),
     engines=(ENGINE, MAX_ENGINES),

@@ -26,10 +26,10 @@ SetOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 
 
-def parse_settings(settings: Sequence[str] | None) -> dict[str, str]:
+def parse_settings(settings: Sequence[str] | None, option: str = "--set") -> dict[str, str]:
     """The values of `--set`, by name. The last one given for a name holds."""
     parts = [setting.partition("=") for setting in settings or ()]
-    if problems := [f"--set {name!r}: write it as name=value" for name, equals, _ in parts if not equals]:
+    if problems := [f"{option} {name!r}: write it as name=value" for name, equals, _ in parts if not equals]:
         raise InputError(*problems)
     return {name.strip(): value for name, _, value in parts}
 

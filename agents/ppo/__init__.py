@@ -1,0 +1,1 @@
+"""The learned dispatcher. Running a checkpoint needs no torch; training it does."""

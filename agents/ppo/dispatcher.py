@@ -1,0 +1,106 @@
+"""A trained policy as a dispatcher: the scorers of agents/ppo/policy.py, compiled, so that it runs without torch."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.ppo.checkpoint import read_checkpoint
+from yard_env.compiled import kernel
+from yard_env.observation.layout import CANDIDATE_WIDTH, CANDIDATES_START, DECISIONS, YARD
+from yard_env.sim.simulator import Decision
+from yard_env.sim.state import MAX_CANDIDATES
+
+
+class Scorers(NamedTuple):
+    """Each array has a leading axis for the kind of decision. Matrices are (inputs, outputs)."""
+
+    row: np.ndarray
+    yard: np.ndarray
+    yard_bias: np.ndarray
+    own: np.ndarray
+    rivals: np.ndarray
+    rivals_bias: np.ndarray
+    score: np.ndarray
+    direct: np.ndarray
+
+    @classmethod
+    def from_weights(cls, weights: Mapping[str, np.ndarray]) -> "Scorers":
+        """Raises KeyError or ValueError if the weights are not those of a `YardPolicy`."""
+        width = len(weights["scorers.pull.yard.bias"])
+
+        def stacked(name: str, *shape: int) -> np.ndarray:
+            layers = [weights[f"scorers.{decision}.{name}"].T for decision in DECISIONS]
+            return np.ascontiguousarray(np.stack(layers).reshape(len(DECISIONS), *shape), np.float32)
+
+        return cls(
+            *(stacked("row.weight", CANDIDATE_WIDTH, width), stacked("yard.weight", len(YARD), width)),
+            *(stacked("yard.bias", width), stacked("own.weight", width, width)),
+            *(stacked("rivals.weight", width, width), stacked("rivals.bias", width)),
+            *(stacked("score.weight", width), stacked("direct.weight", CANDIDATE_WIDTH)),
+        )
+
+    def scratch(self) -> np.ndarray:
+        return np.zeros((MAX_CANDIDATES + 3, self.score.shape[1]), np.float32)
+
+
+@kernel(fastmath=True)
+def _layer(start: np.ndarray, inputs: np.ndarray, matrix: np.ndarray, out: np.ndarray) -> None:
+    """out = start + inputs @ matrix, passing over the many inputs that are 0."""
+    for j in range(len(out)):
+        out[j] = start[j]
+    for i in range(len(inputs)):
+        value = inputs[i]
+        if value != 0:
+            for j in range(len(out)):
+                out[j] += value * matrix[i, j]
+
+
+@kernel(fastmath=True)
+def score_candidates(
+    net: Scorers, kind: int, n: int, observation: np.ndarray, scratch: np.ndarray, scores: np.ndarray
+) -> int:
+    """Fill in the logits of the `n` candidates, and give the best."""
+    shared, mean, second = scratch[MAX_CANDIDATES], scratch[MAX_CANDIDATES + 1], scratch[MAX_CANDIDATES + 2]
+    zero, share, best = np.float32(0), np.float32(1 / n), 0
+    _layer(net.yard_bias[kind], observation[: len(YARD)], net.yard[kind], shared)
+    mean[:] = 0
+    for c in range(n):
+        start = CANDIDATES_START + c * CANDIDATE_WIDTH
+        row, first, direct = observation[start : start + CANDIDATE_WIDTH], scratch[c], zero
+        _layer(shared, row, net.row[kind], first)
+        for j in range(len(first)):
+            first[j] = max(zero, first[j])
+            mean[j] += share * first[j]
+        for j in range(len(row)):
+            direct += row[j] * net.direct[kind, j]
+        scores[c] = direct
+    _layer(net.rivals_bias[kind], mean, net.rivals[kind], shared)
+    for c in range(n):
+        _layer(shared, scratch[c], net.own[kind], second)
+        deep = zero
+        for j in range(len(second)):
+            deep += max(zero, second[j]) * net.score[kind, j]
+        scores[c] += deep
+        best = c if scores[c] > scores[best] else best
+    return best
+
+
+class PPODispatcher:
+    """Takes the candidate that the policy scores highest."""
+
+    def __init__(self, net: Scorers) -> None:
+        self.net = net
+
+    @classmethod
+    def load(cls, path: str | Path) -> "PPODispatcher":
+        saved = read_checkpoint(path)
+        try:
+            return cls(Scorers.from_weights(saved.weights))
+        except (KeyError, ValueError) as error:
+            raise saved.incompatible(f"its weights are not those of the scorer network ({error})") from error
+
+    def __call__(self, decision: Decision) -> int:
+        kind, scores = int(decision.state["decision"]), np.empty(MAX_CANDIDATES, np.float32)
+        return score_candidates(self.net, kind, len(decision), decision.observation, self.net.scratch(), scores)

@@ -1,0 +1,136 @@
+"""MaskablePPO with a discount by simulated time, and the way between a model and a checkpoint."""
+
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from sb3_contrib import MaskablePPO
+from sb3_contrib.common.maskable.buffers import MaskableRolloutBuffer, MaskableRolloutBufferSamples
+from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.type_aliases import GymEnv
+from stable_baselines3.common.utils import LinearSchedule
+
+from agents.ppo.checkpoint import SHIPPED, Checkpoint, read_checkpoint
+from agents.ppo.policy import YardPolicy
+from agents.ppo.recipe import Recipe
+from agents.ppo.shaping import ShapedBatch
+from agents.vec_env import HumpYardVecEnv
+from yard_env.batch import YardBatch
+from yard_env.episodes import ScenarioSource
+
+_OPTIMIZER = "optimizer."
+
+
+class ShapedVecEnv(HumpYardVecEnv):
+    """The training environment: shaped rewards, and hindsight after each observation."""
+
+    def __init__(self, num_envs: int, scenario: ScenarioSource, discount_minutes: float) -> None:
+        self._discount_minutes = discount_minutes
+        super().__init__(num_envs, scenario)
+
+    def _make_batch(self, size: int, scenario: ScenarioSource, strict: bool) -> YardBatch:
+        return ShapedBatch(size, scenario, self._discount_minutes)
+
+
+class TimedBuffer(MaskableRolloutBuffer):
+    """Discounts by each step's minutes. A discount a step would pay the agent for taking more steps."""
+
+    def __init__(self, *args: Any, discount_minutes: float, trace_minutes: float, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.discount_minutes, self.trace_minutes = discount_minutes, trace_minutes
+        self.minutes = np.zeros((self.buffer_size, self.n_envs), np.float32)
+
+    def reset(self) -> None:
+        if hasattr(self, "minutes"):
+            self.pos, self.full = 0, False  # every value is written again, so the arrays are kept
+        else:
+            super().reset()
+
+    def compute_returns_and_advantage(self, last_values: torch.Tensor, dones: np.ndarray) -> None:
+        goes_on = 1 - np.vstack([self.episode_starts[1:], dones])
+        next_values = np.vstack([self.values[1:], last_values.cpu().numpy().flatten()])
+        discounts = goes_on * np.exp(-self.minutes / self.discount_minutes)
+        errors = self.rewards + discounts * next_values - self.values
+        decays, advantage = discounts * np.exp(-self.minutes / self.trace_minutes), 0.0
+        for step in reversed(range(self.buffer_size)):
+            self.advantages[step] = advantage = errors[step] + decays[step] * advantage
+        self.returns = self.advantages + self.values
+
+    def get(self, batch_size: int | None = None) -> Generator[MaskableRolloutBufferSamples, None, None]:  # type: ignore[override]
+        """As the parent's, without its copies of the whole rollout."""
+        size = self.buffer_size * self.n_envs
+        stored = self.observations, self.actions, self.values, self.log_probs, self.advantages, self.returns
+        flat = [torch.from_numpy(array).flatten(0, 1) for array in (*stored, self.action_masks)]
+        for chosen in torch.randperm(size).split(batch_size or size):
+            ordered = chosen.sort().values
+            yield MaskableRolloutBufferSamples(*(rows.index_select(0, ordered).to(self.device) for rows in flat))
+
+
+class _RecordMinutes(BaseCallback):
+    def _on_step(self) -> bool:
+        buffer = self.locals["rollout_buffer"]
+        buffer.minutes[buffer.pos] = [info["minutes"] for info in self.locals["infos"]]
+        return True
+
+
+class TimedPPO(MaskablePPO):
+    """Tells its buffer how long each step took, whichever callbacks `learn` is given."""
+
+    def _init_callback(self, callback: Any, progress_bar: bool = False) -> BaseCallback:
+        return super()._init_callback([_RecordMinutes(), super()._init_callback(callback)], progress_bar)
+
+
+def make_model(recipe: Recipe, env: GymEnv) -> TimedPPO:
+    return TimedPPO(
+        YardPolicy,
+        env,
+        learning_rate=LinearSchedule(recipe.learning_rate, 0.0, 1.0),
+        n_steps=recipe.rollout_steps,
+        batch_size=recipe.batch_size,
+        n_epochs=recipe.epochs,
+        gamma=1.0,
+        clip_range=recipe.clip_range,
+        ent_coef=recipe.entropy,
+        vf_coef=recipe.value_weight,
+        max_grad_norm=1.0,
+        rollout_buffer_class=TimedBuffer,
+        rollout_buffer_kwargs={"discount_minutes": recipe.discount_minutes, "trace_minutes": recipe.trace_minutes},
+        policy_kwargs={"width": recipe.width, "critic_width": recipe.critic_width},
+        seed=recipe.seed,
+        device="cpu",
+    )
+
+
+def load_model(checkpoint: str | Path = SHIPPED, env: GymEnv | None = None) -> MaskablePPO:
+    """A checkpoint as a MaskablePPO model, ready to predict or to go on learning. Nothing is unpickled.
+
+    Without `env`, the model has a batch of the default environment.
+    """
+    saved = read_checkpoint(checkpoint)
+    model = make_model(saved.recipe, env or HumpYardVecEnv(saved.recipe.environments))
+    restore(model, saved)
+    return model
+
+
+def weights_of(model: MaskablePPO, optimizer: bool = False) -> dict[str, np.ndarray]:
+    tensors = dict(model.policy.state_dict())
+    if optimizer:
+        for number, state in model.policy.optimizer.state_dict()["state"].items():
+            tensors |= {f"{_OPTIMIZER}{number}.{name}": value for name, value in state.items()}
+    return {name: tensor.numpy().copy() for name, tensor in tensors.items()}
+
+
+def restore(model: MaskablePPO, saved: Checkpoint, optimizer: bool = False) -> None:
+    tensors = {name: torch.tensor(array) for name, array in saved.weights.items()}
+    try:
+        model.policy.load_state_dict({name: t for name, t in tensors.items() if not name.startswith(_OPTIMIZER)})
+    except RuntimeError as error:
+        raise saved.incompatible("its weights do not fit the network of this recipe") from error
+    if optimizer:
+        state = model.policy.optimizer.state_dict()
+        for name in filter(lambda name: name.startswith(_OPTIMIZER), tensors):
+            _, number, field = name.split(".")
+            state["state"].setdefault(int(number), {})[field] = tensors[name]
+        model.policy.optimizer.load_state_dict(state)

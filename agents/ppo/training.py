@@ -1,0 +1,150 @@
+"""A training run: its folder, validation, checkpoints and resuming."""
+
+import subprocess
+import time
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
+
+from agents.curriculum import Curriculum
+from agents.ppo.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from agents.ppo.dispatcher import PPODispatcher, Scorers
+from agents.ppo.model import ShapedVecEnv, make_model, restore, weights_of
+from agents.ppo.recipe import Recipe
+from agents.ppo.validation import Validator
+from agents.vec_env import HumpYardVecEnv
+from yard_env.scenario.generator import Preset
+
+BEST, LAST = "best.safetensors", "last.safetensors"
+_SAVE_SECONDS = 30
+Progress = Callable[[int, int, float], None]  # steps done, steps in all, best validation score
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that a run needs is in its last checkpoint, from step 0 on."""
+
+    folder: Path
+    recipe: Recipe
+    last: Checkpoint
+
+    @classmethod
+    def create(cls, folder: Path, recipe: Recipe, own: Preset | None = None, start: Checkpoint | None = None) -> "Run":
+        """`own` is the user's yard and traffic, for fine-tuning; `start` has the weights to start from."""
+        model = make_model(recipe, HumpYardVecEnv())
+        if start:
+            restore(model, start)
+        card = {
+            "recipe": asdict(recipe),
+            "commit": _commit(),
+            "own_yard": own and own.as_dict(),
+            "started_from": start and start.card["sha256"],
+            "steps": 0,
+            "seconds": 0,
+            "history": [],  # steps and validation score
+        }
+        write_checkpoint(folder / LAST, weights_of(model), card)
+        return cls.open(folder)
+
+    @classmethod
+    def open(cls, folder: Path) -> "Run":
+        last = read_checkpoint(folder / LAST)
+        if not {"own_yard", "steps", "seconds", "history"} <= last.card.keys():
+            raise last.incompatible("its card does not describe a training run")
+        return cls(folder, last.recipe, last)
+
+    @property
+    def own(self) -> Preset | None:
+        return Preset.from_dict(self.last.card["own_yard"]) if self.last.card["own_yard"] else None
+
+    @property
+    def finished(self) -> bool:
+        return self.last.card["steps"] >= self.recipe.steps
+
+
+def train(run: Run, progress: Progress = lambda *_: None) -> None:
+    """Train on to the recipe's last step."""
+    if not run.finished:
+        torch.set_num_threads(run.recipe.threads)
+        _Trainer(run, progress).learn()
+
+
+class _Trainer(BaseCallback):
+    """Validates and saves between updates, when the weights and the optimizer agree with the step count."""
+
+    def __init__(self, run: Run, progress: Progress) -> None:
+        super().__init__()
+        self.run, self.progress, recipe = run, progress, run.recipe
+        self.card = deepcopy(dict(run.last.card)) | {"recipe": asdict(recipe)}
+        self.started, self.saved = time.monotonic() - self.card["seconds"], time.monotonic()
+        curriculum = Curriculum(days=recipe.days, random_yards=recipe.random_yards, noisy=recipe.noisy, own=run.own)
+        self.validator = Validator(curriculum.validation(recipe.validation_seeds))
+        self.ppo = make_model(recipe, ShapedVecEnv(recipe.environments, curriculum, recipe.discount_minutes))
+        restore(self.ppo, run.last, optimizer=True)
+        self.ppo.num_timesteps = self.card["steps"]
+        # Episodes are not saved, so a resumed run draws new ones.
+        self.ppo.set_random_seed(int(np.random.default_rng([recipe.seed, self.card["steps"]]).integers(2**31)))
+
+    def learn(self) -> None:
+        self.ppo.set_logger(Logger(None, [TensorBoardOutputFormat(str(self.run.folder / "tensorboard"))]))
+        try:
+            self.ppo.learn(self.run.recipe.steps - self.ppo.num_timesteps, self, reset_num_timesteps=False)
+        finally:
+            self.ppo.logger.close()
+
+    @property
+    def best_score(self) -> float:
+        return min((score for _, score in self.card["history"]), default=np.inf)
+
+    def _on_rollout_start(self) -> None:
+        recipe, history = self.run.recipe, self.card["history"]
+        steps = min(self.ppo.num_timesteps, recipe.steps)
+        self.ppo.ent_coef = recipe.entropy * (1 - steps / recipe.steps)
+        self.card |= {"steps": self.ppo.num_timesteps, "seconds": round(time.monotonic() - self.started)}
+        period = steps * recipe.validations // recipe.steps
+        validate = not history or period > history[-1][0] * recipe.validations // recipe.steps
+        if validate:
+            self._validate()
+        if validate or time.monotonic() - self.saved > _SAVE_SECONDS:
+            write_checkpoint(self.run.folder / LAST, weights_of(self.ppo, optimizer=True), self.card)
+            self.saved = time.monotonic()
+        self.progress(steps, recipe.steps, self.best_score)
+
+    def _on_step(self) -> bool:
+        return True
+
+    def _on_training_end(self) -> None:
+        self._on_rollout_start()
+
+    def _validate(self) -> None:
+        weights = weights_of(self.ppo)
+        waits = {"ppo": self.validator.waits(PPODispatcher(Scorers.from_weights(weights)))} | self.validator.rules
+        score = self.validator.against_greedy(waits["ppo"])
+        means = {kind: {agent: float(waits[agent][kind].mean()) for agent in waits} for kind in waits["ppo"]}
+        self.card["validation"] = {"steps": self.card["steps"], "share_of_greedy": score, "mean_wait": means}
+        self.card["history"].append([self.card["steps"], score])
+        if score == self.best_score:
+            write_checkpoint(self.run.folder / BEST, weights, self.card)
+        self.logger.record("validation/share_of_greedy", score)
+        for kind, by_agent in means.items():
+            for agent, wait in by_agent.items():
+                self.logger.record(f"wait {kind}/{agent}", wait)
+        self.logger.dump(self.ppo.num_timesteps)
+
+
+def _commit() -> str | None:
+    """The checkout's commit, if this is one."""
+    root = Path(__file__).parents[2]
+    if not (root / ".git").exists():
+        return None
+    try:
+        found = subprocess.run(["git", "-C", root, "rev-parse", "--short", "HEAD"], capture_output=True, text=True)
+    except OSError:
+        return None
+    return found.stdout.strip() or None

@@ -1,0 +1,129 @@
+"""The tuned index rule: a weighted sum of the values that PPO observes, fitted by cross-entropy search."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import numpy as np
+import tomli_w
+
+from agents.curriculum import Curriculum
+from yard_env.compiled import kernel
+from yard_env.errors import InputError
+from yard_env.files import write_atomic
+from yard_env.observation.layout import CANDIDATE, CANDIDATE_WIDTH, CANDIDATES_START, DECISIONS, SIZE, VERSION, YARD
+from yard_env.observation.observe import observe
+from yard_env.observation.outlook import OUTLOOK
+from yard_env.scenario.generator import split_seed
+from yard_env.sim.clock import step
+from yard_env.sim.packing import copy_state
+from yard_env.sim.simulator import Decision, Simulator
+from yard_env.sim.state import FINISHED, Line, Record
+
+FORMAT_VERSION = 1
+Weights = Mapping[str, Mapping[str, float]]  # by decision, then by candidate value or, as `hold_if_NAME`, yard value
+
+# The terms of the index, and where the search starts: about the greedy rule.
+START: Weights = {
+    "admit": {"cars": 1, "waited": 0},
+    "hump": {
+        **{"hold": -0.5, "queue_cost": -1, "hump_yield": 0.5},
+        **dict.fromkeys(("gather", "made_ready", "full_tracks", "scarcity"), 0),
+    },
+    "assign": {
+        **{"joins": 1.5, "length_rank": 0.3, "cars_after": 0.3},
+        **dict.fromkeys(("left_over", "rate_fit", "holds_train", "overflow_all"), 0),
+    },
+    "pull": {
+        "pull_yield": 1,
+        **dict.fromkeys(("hold", "cars", "tracks", "batch", "rate", "incoming_1", "near_full_1", "scarcity"), 0),
+        **dict.fromkeys(("gather_0", "gather_2", "foregone_0", "wait_gain", "engine_delay"), 0),
+        **dict.fromkeys(("hold_if_eta_1", "hold_if_next_engine", "hold_if_ready_groups_0"), 0),
+    },
+}
+_COLUMNS = {
+    kind: (*(*names, *[None] * CANDIDATE_WIDTH)[:CANDIDATE_WIDTH], *(f"hold_if_{name}" for name in YARD))
+    for kind, names in CANDIDATE.items()
+}
+
+
+@kernel(fastmath=True)
+def _highest(weights: np.ndarray, n: int, observation: np.ndarray) -> int:
+    best, highest = 0, -1e30
+    for c in range(n):
+        row, index = observation[CANDIDATES_START + c * CANDIDATE_WIDTH :], 0.0
+        for j in range(CANDIDATE_WIDTH):
+            index += weights[j] * row[j]
+        if row[0]:  # the hold
+            for j in range(len(YARD)):
+                index += weights[CANDIDATE_WIDTH + j] * observation[j]
+        if index > highest:
+            best, highest = c, index
+    return best
+
+
+@kernel
+def _finish(s: Record, line: Line, o: Record, observation: np.ndarray, table: np.ndarray) -> int:
+    while s.decision != FINISHED:
+        observe(s, line, o, observation)
+        step(s, line, _highest(table[s.decision], s.n_candidates, observation))
+    return s.car_minutes
+
+
+class IndexRule:
+    """Takes the candidate with the highest index."""
+
+    def __init__(self, weights: Weights) -> None:
+        self.weights = weights
+        self.table = np.zeros((len(DECISIONS), CANDIDATE_WIDTH + len(YARD)), np.float32)
+        for kind, terms in weights.items():
+            for name, weight in terms.items():
+                self.table[DECISIONS.index(kind), _COLUMNS[kind].index(name)] = weight
+
+    def __call__(self, decision: Decision) -> int:
+        return _highest(self.table[decision.state["decision"]], len(decision), decision.observation)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "IndexRule":
+        try:
+            saved = tomllib.loads(Path(path).read_text(encoding="utf-8"))
+            if (versions := (saved["format_version"], saved["observation_version"])) != (FORMAT_VERSION, VERSION):
+                raise ValueError(f"its format and observation versions are {versions}, not {FORMAT_VERSION, VERSION}")
+            return cls({kind: saved[kind] for kind in DECISIONS})
+        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+            raise InputError(f"{path}: not index weights from `yard tune` that this release reads: {error}") from error
+
+    def save(self, path: str | Path, fitted_with: Mapping[str, int]) -> None:
+        head = {"format_version": FORMAT_VERSION, "observation_version": VERSION, "fitted_with": fitted_with}
+        write_atomic(path, tomli_w.dumps({**head, **self.weights}))
+
+
+def fit_index_rule(
+    generations: int, population: int, scenarios: int, seed: int, progress: Callable[[int, int], None] = lambda *_: None
+) -> IndexRule:
+    """Each generation is scored on fresh episodes of PPO's training mix, the same for all of its members."""
+    terms = [(kind, name) for kind in START for name in START[kind]]
+    mean, spread = np.array([START[kind][name] for kind, name in terms], float), np.full(len(terms), 0.3)
+    rng, curriculum = np.random.default_rng(seed), Curriculum()
+    outlook, observation = np.zeros(1, OUTLOOK)[0], np.zeros(SIZE, np.float32)
+
+    def rule(vector: np.ndarray) -> IndexRule:
+        named = dict(zip(terms, vector.round(4).tolist(), strict=True))
+        return IndexRule({kind: {name: named[kind, name] for name in START[kind]} for kind in START})
+
+    for generation in range(generations):
+        runs = [
+            Simulator(curriculum(split_seed("train", index))) for index in rng.integers(2**31, size=scenarios).tolist()
+        ]
+        offsets = spread * rng.normal(size=((population + 1) // 2, len(terms)))
+        members = np.vstack([mean + offsets, mean - offsets])
+        costs = [
+            [_finish(copy_state(run.states)[0], run.line, outlook, observation, table) for run in runs]
+            for table in (rule(member).table for member in members)
+        ]
+        elite = members[np.argsort(np.log1p(costs).mean(axis=1))[: max(2, population // 4)]]
+        pace = 0.7 - 0.5 * generation / generations  # later means average more generations, and so more traffic
+        spread = 0.8 * spread + 0.2 * np.sqrt(((elite - mean) ** 2).mean(axis=0))
+        mean += pace * (elite.mean(axis=0) - mean)
+        progress(generation + 1, generations)
+    return rule(mean)

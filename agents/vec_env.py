@@ -1,0 +1,68 @@
+"""The batched environment as a Stable-Baselines3 `VecEnv`."""
+
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
+
+from yard_env import episodes
+from yard_env.batch import YardBatch
+from yard_env.observation.layout import LIMIT
+
+
+class HumpYardVecEnv(VecEnv):
+    """Gives the same trajectories as a `DummyVecEnv` of single environments."""
+
+    render_mode = None
+
+    def __init__(
+        self, num_envs: int = 1, scenario: episodes.ScenarioSource = episodes.DEFAULT_PRESET, *, strict: bool = False
+    ) -> None:
+        self._batch = self._make_batch(num_envs, scenario, strict)
+        super().__init__(num_envs, spaces.Box(-LIMIT, LIMIT, (self._batch.width,)), episodes.action_space())
+
+    def _make_batch(self, size: int, scenario: episodes.ScenarioSource, strict: bool) -> YardBatch:
+        return YardBatch(size, scenario, strict)
+
+    def reset(self) -> np.ndarray:
+        observations = self._batch.reset(self._seeds)
+        self._reset_seeds()
+        return observations
+
+    def step_async(self, actions: np.ndarray) -> None:
+        self._actions = actions
+
+    def step_wait(self) -> VecEnvStepReturn:
+        out = self._batch.step(self._actions)
+        columns = self._batch.states["now"].tolist(), out.minutes.tolist(), out.illegal.tolist()
+        infos: list[dict[str, Any]] = [
+            {"time": time, "minutes": minutes, "illegal_action": illegal, "TimeLimit.truncated": False}
+            for time, minutes, illegal in zip(*columns, strict=True)
+        ]
+        for i in np.flatnonzero(out.finished).tolist():
+            infos[i]["terminal_observation"] = out.observations[i].copy()
+            out.observations[i] = self._batch.restart(i)
+        return out.observations, out.rewards.astype(np.float32), out.finished, infos
+
+    def action_masks(self) -> np.ndarray:
+        """Shape (num_envs, actions)."""
+        return self._batch.masks()
+
+    def env_method(self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any) -> list[Any]:
+        if method_name != "action_masks":
+            raise AttributeError(f"the batched environment has no method {method_name!r} for each yard")
+        masks = self.action_masks()
+        return list(masks if indices is None else masks[list(self._get_indices(indices))])
+
+    def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
+        return [getattr(self, attr_name) for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
+        raise AttributeError(f"the batched environment has no attribute {attr_name!r} for each yard")
+
+    def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+    def close(self) -> None:
+        """There is nothing to release."""

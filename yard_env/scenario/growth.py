@@ -1,0 +1,62 @@
+"""Ways of adding traffic to a scenario, for capacity studies."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from yard_env.scenario.model import Scenario, Train
+
+_NEARBY = 90  # minutes
+
+
+def with_more_trains(scenario: Scenario, cars: int, seed: int) -> Scenario:
+    """Add exactly `cars` cars as copies of the scenario's trains, each due near the time of one of them."""
+    rng, trains, added = np.random.default_rng([seed, 4]), scenario.trains, []
+    names = scenario.unused_names()
+    while cars > 0:
+        model, neighbour = (trains[i] for i in rng.integers(len(trains), size=2))
+        due = np.clip(neighbour.due + rng.integers(-_NEARBY, _NEARBY + 1), scenario.opens, scenario.window_end - 1)
+        kept = rng.multivariate_hypergeometric([*model.cars.values()], min(cars, model.size)).tolist()
+        added.append(Train(next(names), int(due), {block: n for block, n in zip(model.cars, kept, strict=True) if n}))
+        cars -= added[-1].size
+    return replace(scenario, trains=(*trains, *added))
+
+
+def spare_length(scenario: Scenario) -> np.ndarray:
+    """The cars that each train could gain and still fit a receiving track."""
+    return max(scenario.yard.receiving) - np.array([train.size for train in scenario.trains])
+
+
+def with_longer_trains(scenario: Scenario, cars: int, seed: int) -> Scenario:
+    """Add exactly `cars` cars to the blocks already on the trains, in proportion, as far as `spare_length` goes."""
+    rng, spare = np.random.default_rng([seed, 5]), spare_length(scenario)
+    sizes, gained = np.array([train.size for train in scenario.trains]), np.zeros_like(spare)
+    while (left := min(cars, spare.sum()) - gained.sum()) > 0:
+        weights = sizes * (gained < spare)
+        gained = np.minimum(spare, gained + rng.multinomial(left, weights / weights.sum()))
+    trains = []
+    for train, more in zip(scenario.trains, gained, strict=True):
+        own = np.array([*train.cars.values()])
+        grown = own + rng.multinomial(more, own / own.sum())
+        trains.append(train._replace(cars=dict(zip(train.cars, grown.tolist(), strict=True))))
+    return replace(scenario, trains=tuple(trains))
+
+
+def with_more_blocks(scenario: Scenario, blocks: int, seed: int) -> Scenario:
+    """Sort the same cars finer: `blocks` times, halve the largest block. Both halves keep its combinations."""
+    rng, combinations = np.random.default_rng([seed, 6]), scenario.yard.combinations
+    consists = [Counter(train.cars) for train in scenario.trains]
+    totals: Counter[str] = Counter(dict.fromkeys((*scenario.blocks, *(b for c in combinations for b in c)), 0))
+    for consist in consists:
+        totals.update(consist)
+    for _ in range(blocks):
+        old = max(totals, key=totals.__getitem__)
+        new = next(name for number in range(2, len(totals) + 3) if (name := f"{old}/{number}") not in totals)
+        halves = rng.binomial([consist[old] for consist in consists], 0.5).tolist()
+        for consist, half in (*zip(consists, halves, strict=True), (totals, sum(halves))):
+            consist.update({old: -half, new: half})
+        shared = tuple((*pool, new) if old in pool else pool for pool in combinations)
+        combinations = shared if shared != combinations else (*combinations, (old, new))
+    trains = tuple(train._replace(cars=dict(+cars)) for train, cars in zip(scenario.trains, consists, strict=True))
+    return replace(scenario, trains=trains, yard=replace(scenario.yard, combinations=combinations))

@@ -1,0 +1,79 @@
+"""`yard evaluate`: compare dispatchers."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yard_env.errors import InputError
+from yard_lab.cli._options import JsonOption, SeedOption, SetOption, YardOption, scenario_from
+from yard_lab.cli._running import (
+    AgentsOption,
+    FormatOption,
+    IterationsOption,
+    ReportOption,
+    SchedulerOption,
+    TimeLimitOption,
+    WorkersOption,
+    listed,
+    require_outputs,
+    sweeper_from,
+)
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Under arrival noise: `yard robustness`, or `python evaluate.py robustness`.")(evaluate)
+
+
+def evaluate(
+    sources: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Workbooks, train lists or presets.")],
+    agents: AgentsOption = "fifo,greedy,tuned,ppo",
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For the tables, and the plans or kept cells.")
+    ] = None,
+    seeds: Annotated[
+        int | None, typer.Option(min=1, max=10_000, help="Compare on this many draws of traffic like each input's.")
+    ] = None,
+    hand_over: Annotated[
+        str | None, typer.Option(metavar="RULE", help="Give each kind of the last agent's decisions to RULE in turn.")
+    ] = None,
+    format: FormatOption = "xlsx",
+    report: ReportOption = None,
+    seed: SeedOption = 0,
+    yard: YardOption = None,
+    settings: SetOption = None,
+    time_limit: TimeLimitOption = None,
+    iterations: IterationsOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compare dispatchers on the same trains and export each plan, or compare them over many seeds."""
+    from yard_lab import evaluation
+    from yard_lab.cases import Agent
+    from yard_lab.findings import publish
+    from yard_lab.planners import SEARCH, Planners
+
+    names, inputs = listed("--agents", agents), [given for given in (*sources, yard) if given]
+    require_outputs(out, report, inputs)
+    if SEARCH in names and (seeds or hand_over):
+        raise InputError("--seeds and --hand-over are for online dispatchers; leave search out")
+    if scheduler and not seeds:
+        raise InputError("--scheduler runs sweeps; add --seeds N")
+    planners = Planners(seed, time_limit, iterations, workers)
+    plan_with = planners.load(names)
+    handed = evaluation.hand_overs(Agent.load(names[-1]), Agent.load(hand_over)) if hand_over else []
+    scenarios = [scenario_from(source, seed, yard, settings) for source in sources]
+
+    if seeds:
+        cells = evaluation.seed_cells(sources, scenarios, [*map(Agent.load, names), *handed], range(seed, seed + seeds))
+        runs, sections = sweeper_from(out, workers, scheduler).run(cells, "Evaluating"), []
+    else:
+        plan_with |= {agent.name: planners.online(agent) for agent in handed}
+        export = evaluation.Export(out, format, inputs) if out else None
+        runs, sections = evaluation.plan_each(scenarios, plan_with, seed, export, with_sections=bool(report))
+    findings = [evaluation.comparison(runs[~runs["agent"].isin([agent.name for agent in handed])])]
+    if handed:
+        findings.append(evaluation.worth_of_decisions(runs, names[-1], handed))
+    publish("Dispatchers compared", findings, out=out, report=report, as_json=as_json, runs=runs, sections=sections)
+    raise typer.Exit(int(runs["faults"].any()))

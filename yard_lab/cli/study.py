@@ -1,0 +1,131 @@
+"""`yard robustness` and `yard study`: sweeps of one scenario."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from yard_env.errors import InputError
+from yard_lab.cli._options import (
+    InputArgument,
+    JsonOption,
+    SeedOption,
+    SetOption,
+    YardOption,
+    parse_settings,
+    scenario_from,
+)
+from yard_lab.cli._running import (
+    AgentOption,
+    AgentsOption,
+    OutOption,
+    ReportOption,
+    SchedulerOption,
+    SeedsOption,
+    WorkersOption,
+    listed,
+    require_outputs,
+    sweeper_from,
+)
+
+if TYPE_CHECKING:
+    from yard_env.scenario.model import Scenario
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(robustness)
+    app.command()(study)
+
+
+def robustness(
+    source: InputArgument,
+    agents: AgentsOption = "fifo,greedy,tuned,ppo",
+    levels: Annotated[str, typer.Option(help="Standard deviations of arrival, in minutes.")] = "0,15,30,60,90,120",
+    noise: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a part of the noise still, as cancelled=0.")
+    ] = None,
+    seeds: SeedsOption = 30,
+    out: OutOption = Path("out/robustness"),
+    report: ReportOption = None,
+    seed: SeedOption = 0,
+    yard: YardOption = None,
+    settings: SetOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compare dispatchers, and the last one's fixed plan, as arrivals stray further from the timetable."""
+    from yard_lab.cases import Agent
+    from yard_lab.findings import publish
+    from yard_lab.robustness import robustness_cells, robustness_finding
+
+    require_outputs(out, report, (source, yard))
+    deviations = listed("--levels", levels)
+    if wrong := [level for level in deviations if not level.isdecimal()]:
+        raise InputError(*(f"--levels: {level!r} is not a whole number of minutes, 0 or more" for level in wrong))
+    loaded = [Agent.load(name) for name in listed("--agents", agents)]
+    scenario = _with_trains(scenario_from(source, seed, yard, settings))
+    cells = robustness_cells(
+        scenario, loaded, sorted({*map(int, deviations)}), range(seed, seed + seeds), _noise(noise)
+    )
+    runs = sweeper_from(out, workers, scheduler).run(cells, "Robustness")
+    finding = robustness_finding(runs, loaded[-1].name, scenario.name)
+    publish(finding.title, [finding], out=out, report=report, as_json=as_json, runs=runs)
+    raise typer.Exit(int(runs["faults"].any()))
+
+
+def study(
+    source: InputArgument,
+    agent: AgentOption = "ppo",
+    questions: Annotated[
+        str, typer.Option(help="Which to answer.")
+    ] = "fluctuation,bottleneck,capacity,volume,train_size",
+    service_level: Annotated[int, typer.Option(min=1, help="The longest acceptable mean wait, in minutes.")] = 480,
+    seeds: SeedsOption = 10,
+    out: OutOption = Path("out/study"),
+    report: ReportOption = None,
+    seed: SeedOption = 0,
+    yard: YardOption = None,
+    settings: SetOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Answer the planner's questions by simulation: fluctuation, bottleneck, capacity, added volume, train size."""
+    from yard_lab.cases import Agent
+    from yard_lab.findings import publish
+    from yard_lab.study import QUESTIONS, Study, run_study
+
+    report = report or out / "study.html"
+    require_outputs(out, report, (source, yard))
+    asked = listed("--questions", questions)
+    if wrong := [name for name in asked if name not in QUESTIONS]:
+        raise InputError(*(f"--questions: {name!r} is not one of {', '.join(QUESTIONS)}" for name in wrong))
+    scenario = _with_trains(scenario_from(source, seed, yard, settings))
+    setting = Study(scenario, Agent.load(agent), range(seed, seed + seeds), service_level)
+    findings, runs = run_study(setting, sweeper_from(out, workers, scheduler), asked)
+    publish(
+        f"Study of {scenario.name}, dispatched by {agent}", findings, out=out, report=report, as_json=as_json, runs=runs
+    )
+    raise typer.Exit(int(runs["faults"].any()))
+
+
+def _with_trains(scenario: "Scenario") -> "Scenario":
+    if not scenario.trains:
+        raise InputError(f"{scenario.name}: no train is due before the window ends, so there is nothing to vary")
+    return scenario
+
+
+def _noise(given: list[str] | None) -> dict[str, float]:
+    from yard_env.scenario.noise import Noise
+
+    known, values = [part.name for part in fields(Noise) if part.name != "deviation"], {}
+    for name, value in parse_settings(given, "--noise").items():
+        if name not in known:
+            raise InputError(f"--noise: {name!r} is not one of {', '.join(known)}")
+        try:
+            values[name] = float(value)
+        except ValueError:
+            raise InputError(f"--noise: {name} is {value!r}; it must be a number") from None
+    return values

@@ -1,0 +1,54 @@
+"""Means and paired comparisons over seeds."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from scipy.special import stdtrit
+
+from yard_lab.cases import RULES
+
+_SUMMED = ("faults", "undersized_trains")
+
+
+def half_width(values: pd.Series) -> float:
+    """Of the 95% Student interval of the mean. One value has none."""
+    return float(stdtrit(len(values) - 1, 0.975) * values.sem()) if len(values) > 1 else math.nan
+
+
+def paired(runs: pd.DataFrame, base: pd.DataFrame, measure: str = "mean_wait") -> dict[str, Any]:
+    """`runs` less `base`, seed by seed: the mean difference, its 95% interval and the seeds where it is lower."""
+    differences = runs.set_index("seed")[measure] - base.set_index("seed")[measure]
+    mean, width = float(differences.mean()), half_width(differences)
+    return {"difference": mean, "low": mean - width, "high": mean + width, "wins": int((differences < 0).sum())}
+
+
+def means(runs: pd.DataFrame, measures: Sequence[str]) -> dict[str, Any]:
+    """Over seeds. Faults and undersized trains are totals."""
+    whole = len(runs) == 1
+    return {name: runs[name].sum().item() if whole or name in _SUMMED else runs[name].mean() for name in measures}
+
+
+def against_best_rule(runs: pd.DataFrame, by: str, measures: Sequence[str]) -> pd.DataFrame:
+    """A row for each value of `by` and each agent, paired against the rule that waits least there.
+
+    If no rule took part, the first agent is the base.
+    """
+    rows = []
+    for value, group in runs.groupby(by, sort=False):
+        agents = dict(iter(group.groupby("agent", sort=False)))
+        rules = [name for name in agents if name in RULES] or [next(iter(agents))]
+        best = min(rules, key=lambda name: agents[name]["mean_wait"].mean())  # noqa: B023
+        rows += [
+            {by: value, "agent": name, "seeds": len(own), **means(own, measures), "against": best}
+            | paired(own, agents[best])
+            for name, own in agents.items()
+        ]
+    return pd.DataFrame(rows)
+
+
+def interval_text(row: Any) -> str:
+    """Such as "-4.1 (-4.5 to -3.7)"."""
+    interval = "" if math.isnan(row["low"]) else f" ({row['low']:+.1f} to {row['high']:+.1f})"
+    return f"{row['difference']:+.1f}{interval}"

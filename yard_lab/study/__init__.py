@@ -1,0 +1,28 @@
+"""The planner's questions, from section 5 of the INFORMS RAS 2013 problem statement, answered by simulation."""
+
+import pandas as pd
+
+from yard_lab.findings import Finding
+from yard_lab.study import bottleneck, capacity, fluctuation, train_size, volume
+from yard_lab.study.setting import Study
+from yard_lab.sweep import Sweeper
+
+QUESTIONS = {
+    "fluctuation": fluctuation,
+    "bottleneck": bottleneck,
+    "capacity": capacity,
+    "volume": volume,
+    "train_size": train_size,
+}
+
+
+def run_study(study: Study, sweeper: Sweeper, questions: list[str]) -> tuple[list[Finding], pd.DataFrame]:
+    """The answers, and a row for each simulation behind them."""
+    cells = {name: QUESTIONS[name].cells(study) for name in questions}
+    runs = sweeper.run([cell for own in cells.values() for cell in own], "Study")
+    runs.insert(0, "question", [name for name, own in cells.items() for _ in own])
+    own_runs = (
+        runs[runs["question"] == name].dropna(axis=1, how="all").convert_dtypes(convert_floating=False)
+        for name in cells
+    )
+    return [QUESTIONS[name].finding(study, own) for name, own in zip(cells, own_runs, strict=True)], runs

@@ -1,0 +1,66 @@
+"""Question 2: where is the bottleneck?"""
+
+import pandas as pd
+
+from yard_env import limits
+from yard_env.scenario.model import Yard
+from yard_env.scenario.settings import AREAS, Settings
+from yard_lab import plots
+from yard_lab.cases import Cell
+from yard_lab.findings import Finding
+from yard_lab.statistics import interval_text
+from yard_lab.study.setting import Study, summary
+from yard_lab.verdict import STAGE_LABELS
+
+_TODAY = "none"
+_INSPECTION = "a third less inspection"
+
+
+def _changes(yard: Yard) -> dict[str, Settings]:
+    tracks = {area: len(getattr(yard, area)) for area in AREAS}
+    return {
+        _TODAY: {},
+        "one more pull engine": {"pull_engines": min(yard.pull_engines + 1, limits.MAX_ENGINES)},
+        **{f"one more {a} track": {f"{a}_tracks": min(n + 1, limits.MAX_TRACKS)} for a, n in tracks.items()},
+        "a 10% faster hump": {"hump_rate": min(round(yard.hump_rate * 1.1, 4), 1000)},
+        _INSPECTION: {"inspection": yard.inspection * 2 // 3},
+    }
+
+
+def cells(study: Study) -> list[Cell]:
+    changes = _changes(study.scenario.yard)
+    return [cell for name in changes for cell in study.replicates({"change": name}, settings=changes[name])]
+
+
+def finding(study: Study, runs: pd.DataFrame) -> Finding:
+    today = runs[runs["change"] == _TODAY]
+    table = summary(runs, ("change",), ("mean_wait", "cars_per_day"), today)
+    minutes = [(today[f"{stage}_car_minutes"] / today["cars"].clip(lower=1)).mean() for stage in STAGE_LABELS]
+    stages = pd.DataFrame({"stage": STAGE_LABELS.values(), "minutes": minutes})
+    stages["share"] = stages["minutes"] / max(sum(minutes), 1)
+    use = today.filter(like="_utilisation").mean().rename(lambda name: name.removesuffix("_utilisation"))
+    resources = pd.DataFrame({"resource": use.index, "utilisation": use.to_numpy()})
+
+    longest, busiest = stages.loc[stages["minutes"].idxmax()], use.idxmax()
+    best = table[~table["change"].isin([_TODAY, _INSPECTION])].sort_values("difference").iloc[0]
+    inspection = table[table["change"] == _INSPECTION].iloc[0]
+    sentence = (
+        f"Of the {sum(minutes):.1f} minutes that a car waits, the most is in the stage '{longest['stage']}': "
+        f"{longest['minutes']:.1f}. The busiest resource is '{busiest}', at {use[busiest]:.0%}. "
+        f"Of the resources, {best['change']} helps most, {interval_text(best)} minutes a car; "
+        f"{_INSPECTION} gives {interval_text(inspection)}."
+    )
+    figures = [
+        plots.bars(stages, "stage", "minutes", "Wait by stage", "minutes a car"),
+        plots.bars(resources, "resource", "utilisation", "Utilisation", "share of the window"),
+        plots.bars(table.iloc[1:], "change", "difference", "Change in the wait", "minutes a car"),
+    ]
+    answer = {
+        "stage": longest["stage"],
+        "resource": busiest,
+        "best_change": best["change"],
+        "gain": -best["difference"],
+    }
+    details = {"wait_by_stage": stages, "utilisation": resources}
+    shown = ("change", "mean_wait", "difference", "cars_per_day")
+    return Finding("bottleneck", "2. The bottleneck", sentence, table, figures, answer, shown, details)

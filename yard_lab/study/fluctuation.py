@@ -1,0 +1,41 @@
+"""Question 1: how do fluctuations in arrivals change the number of departing trains?"""
+
+import pandas as pd
+
+from yard_env.scenario.noise import Noise
+from yard_lab import plots
+from yard_lab.cases import Cell
+from yard_lab.findings import Finding
+from yard_lab.statistics import interval_text
+from yard_lab.study.setting import Study, summary
+
+_LEVELS = (0, 30, 60, 120, 240)
+_TIMING, _ALL = "early and late", "all disturbances"
+
+
+def cells(study: Study) -> list[Cell]:
+    return [
+        cell
+        for level in _LEVELS
+        for kind, noise in ((_TIMING, Noise(deviation=level)), (_ALL, Noise.at_level(level)))
+        for cell in study.replicates({"noise": kind, "deviation": level}, noise=noise)
+    ]
+
+
+def finding(study: Study, runs: pd.DataFrame) -> Finding:
+    calm = runs[(runs["noise"] == _TIMING) & (runs["deviation"] == 0)]
+    measures = ("trains_per_day", "cars_per_day", "mean_wait")
+    table = summary(runs, ("noise", "deviation"), measures, calm, "trains_per_day").sort_values("noise", kind="stable")
+    timing, everything = (table[(table["noise"] == k) & (table["deviation"] == 120)].iloc[0] for k in (_TIMING, _ALL))
+    on_time = float(calm["trains_per_day"].mean())
+    sentence = (
+        f"On time, {on_time:.1f} trains leave a day. Early and late arrivals with a standard deviation of 120 minutes "
+        f"change that by {interval_text(timing)}; with closures, cancelled and extra trains and changed consists too, "
+        f"by {interval_text(everything)}."
+    )
+    figure = plots.curves(runs, "deviation", "trains_per_day", "Departing trains", by="noise")
+    answer = {"trains_per_day": on_time, "change_at_120": timing["difference"]}
+    shown = ("noise", "deviation", "trains_per_day", "difference", *measures[1:])
+    return Finding(
+        "fluctuation", "1. Fluctuating arrivals and departing trains", sentence, table, [figure], answer, shown
+    )

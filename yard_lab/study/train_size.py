@@ -1,0 +1,35 @@
+"""The trade-off between the minimum train size, the number of trains and the wait."""
+
+import pandas as pd
+
+from yard_lab import plots
+from yard_lab.cases import Cell
+from yard_lab.findings import Finding
+from yard_lab.study.setting import Study, summary
+
+_MULTIPLES = (0.4, 0.6, 0.8, 1, 1.2, 1.6, 2)
+
+
+def cells(study: Study) -> list[Cell]:
+    yard = study.scenario.yard
+    sizes = sorted({min(yard.longest_train, max(1, round(yard.min_train * multiple))) for multiple in _MULTIPLES})
+    return [cell for size in sizes for cell in study.replicates({"min_train": size}, settings={"min_train": size})]
+
+
+def finding(study: Study, runs: pd.DataFrame) -> Finding:
+    size = study.scenario.yard.min_train
+    measures = ("mean_wait", "trains_per_day", "engines_utilisation", "undersized_trains")
+    table = summary(runs, ("min_train",), measures, runs[runs["min_train"] == size])
+    rows = table.set_index("min_train")
+    parts = (
+        f"{rows.at[cars, 'trains_per_day']:.1f} trains a day and {rows.at[cars, 'mean_wait']:.1f} minutes at {cars}"
+        + (" (today)" if cars == size else "")
+        for cars in dict.fromkeys((rows.index[0], size, rows.index[-1]))
+    )
+    sentence = f"By minimum train size, in cars: {'; '.join(parts)}."
+    figures = [
+        plots.curves(runs, "min_train", "mean_wait", "Wait against the minimum train size"),
+        plots.curves(runs, "min_train", "trains_per_day", "Trains against the minimum train size"),
+    ]
+    shown = ("min_train", "mean_wait", "difference", *measures[1:])
+    return Finding("train_size", "The minimum train size", sentence, table, figures, shown=shown)

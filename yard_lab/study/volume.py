@@ -1,0 +1,43 @@
+"""Question 4: longer inbound blocks, or more trains of the same kind, at equal added volume?"""
+
+import pandas as pd
+
+from yard_env.scenario.growth import spare_length
+from yard_lab import plots
+from yard_lab.cases import Cell
+from yard_lab.findings import Finding
+from yard_lab.statistics import interval_text, paired
+from yard_lab.study.setting import Study, summary
+
+_SHARES = (0, 0.05, 0.1, 0.2)
+_LONGER, _MORE = "longer blocks", "more trains"
+
+
+def cells(study: Study) -> list[Cell]:
+    spare = int(spare_length(study.scenario).sum())
+    return [
+        cell
+        for cars in sorted({min(spare, round(share * study.scenario.cars)) for share in _SHARES})
+        for way, kind in ((_LONGER, "cars"), (_MORE, "trains"))
+        for cell in study.replicates({"way": way, "added_cars": cars}, growth=(kind, cars))
+    ]
+
+
+def finding(study: Study, runs: pd.DataFrame) -> Finding:
+    today = runs[(runs["way"] == _MORE) & (runs["added_cars"] == 0)]
+    measures = ("mean_wait", "cars_per_day", "hump_utilisation", "held_trains")
+    table = summary(runs, ("way", "added_cars"), measures, today).sort_values("way", kind="stable")
+    cars = int(runs["added_cars"].max())
+    longer, more = (runs[(runs["way"] == way) & (runs["added_cars"] == cars)] for way in (_LONGER, _MORE))
+    gap = paired(longer, more)
+    sentence = (
+        f"With {cars:,} more cars ({cars / study.scenario.cars:.0%}), the mean wait goes from "
+        f"{today['mean_wait'].mean():.1f} minutes to {longer['mean_wait'].mean():.1f} with {_LONGER} and to "
+        f"{more['mean_wait'].mean():.1f} with {_MORE}: {interval_text(gap)} for {_LONGER}."
+    )
+    if cars == 0:
+        sentence = "Every train already fills the longest receiving track, so only more trains can add cars."
+    figure = plots.curves(runs, "added_cars", "mean_wait", "Wait against added volume", by="way")
+    answer = {"added_cars": cars, "longer_less_more": gap["difference"]}
+    shown = ("way", "added_cars", "mean_wait", "difference", *measures[1:])
+    return Finding("volume", "4. Longer blocks or more trains", sentence, table, [figure], answer, shown)
