@@ -1,8 +1,9 @@
 """Prove a bound with tracks to spare, fit that schedule to the tracks, and search all plans if that costs more."""
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, CpSolver
 
@@ -46,24 +47,36 @@ def solve(scenario: Scenario, time_limit: float = 60.0, *, work: float | None = 
     if _model_size(scenario) > _LARGEST_MODEL:
         return None
     search = _Search(time_limit if work is None else work, work is not None, seed)
-    schedule, bound, best = Schedule(scenario), lower_bound(scenario), None
-    model = schedule.model
+    best = None
+    try:
+        for solution in _solutions(scenario, search):
+            best = solution
+            if solution.proven:
+                break
+    except KeyboardInterrupt:  # between two runs of the solver
+        search.interrupted = True
+    return None if best is None else replace(best, interrupted=search.interrupted)
+
+
+def _solutions(scenario: Scenario, search: "_Search") -> Iterator[Solution]:
+    """Each is at least as good as the last."""
+    schedule, bound = Schedule(scenario), lower_bound(scenario)
+    model, score = schedule.model, schedule.car_minutes
     if relaxed := search.run(model, _RELAXED_SHARE * search.left):
         bound = max(bound, math.ceil(relaxed.best_objective_bound))
     tracks = Tracks(schedule)
-    model.add(schedule.car_minutes >= bound)
-    if relaxed:
-        best = search.run(_with_hump_times(schedule, relaxed), _FITTING, stoppable=False)
-    if search.left > 0 and not search.interrupted and not (best and best.value(schedule.car_minutes) == bound):
-        if best:
-            _start_from(model, best)
-            model.add(schedule.car_minutes <= best.value(schedule.car_minutes))
-        if full := search.run(model, search.left):
-            best, bound = full, max(bound, math.ceil(full.best_objective_bound))
-    if best is None:
-        return None
-    car_minutes = best.value(schedule.car_minutes)
-    return Solution(plan_of(tracks, best.value), car_minutes, bound, car_minutes == bound, search.interrupted)
+    model.add(score >= bound)
+    if relaxed and (fitted := search.run(_with_hump_times(schedule, relaxed), _FITTING, stoppable=False)):
+        yield _solution(tracks, fitted, bound)
+        _start_from(model, fitted)
+        model.add(score <= fitted.value(score))
+    if search.left > 0 and not search.interrupted and (full := search.run(model, search.left)):
+        yield _solution(tracks, full, max(bound, math.ceil(full.best_objective_bound)))
+
+
+def _solution(tracks: Tracks, solved: CpSolver, bound: int) -> Solution:
+    car_minutes = solved.value(tracks.schedule.car_minutes)
+    return Solution(plan_of(tracks, solved.value), car_minutes, bound, proven=car_minutes == bound)
 
 
 def _model_size(scenario: Scenario) -> int:

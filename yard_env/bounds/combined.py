@@ -15,6 +15,7 @@ from yard_env.scenario.model import Scenario
 
 _WHOLE = 64  # shares are whole numbers of these parts, so that the bound is exact
 _STEPS = (16, 16, 8, 8, 4, 4, 2, 2, 1, 1)
+_FEW_TRAINS = 100  # too few for the fluid hump to be a sure guide, and few enough to try the hump alone as well
 
 
 class Group(NamedTuple):
@@ -49,13 +50,20 @@ def explain_bound(scenario: Scenario, *, undersized: bool = False) -> Bound:
     cuts = Cuts.of(scenario)
     turns = pull_turns(scenario.yard, len(scenario.blocks))
     gathering = gathering_waits(scenario, cuts, 1 if undersized else scenario.yard.min_train)
-    shares = _choose_shares(scenario, cuts, turns, gathering)
-    weights = cuts.cars * (_WHOLE - shares[cuts.group])
-    parts = int(shares @ gathering) + hump_bound(scenario, cuts, weights, pull_waits(cuts, weights, turns))
+
+    def total(shares: Ints) -> tuple[int, list[int]]:
+        weights = cuts.cars * (_WHOLE - shares[cuts.group])
+        queueing = hump_bound(scenario, cuts, weights, pull_waits(cuts, weights, turns))
+        return int(shares @ gathering) + queueing, shares.tolist()
+
+    tried = [_choose_shares(scenario, cuts, turns, gathering)]
+    if len(scenario.trains) <= _FEW_TRAINS and tried[0].any():
+        tried.append(np.zeros_like(gathering))
+    parts, shares = max(map(total, tried))
     return Bound(
         car_minutes=max(-(-parts // _WHOLE), int(gathering.sum())),
         free_running=int(gathering_waits(scenario, cuts, 1).sum()),
-        groups=tuple(map(Group, cuts.groups, gathering.tolist(), (shares / _WHOLE).tolist())),
+        groups=tuple(map(Group, cuts.groups, gathering.tolist(), (share / _WHOLE for share in shares))),
     )
 
 

@@ -4,7 +4,7 @@ It only guides the search for shares and prices. No bound rests on it, so floati
 """
 
 import heapq
-import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ def fluid_spans(cuts: Cuts, weight: Ints) -> list[Span]:
     waiting: list[tuple[float, int]] = []
     for train, now in enumerate(releases):
         heapq.heappush(waiting, (-int(weight[train]) / left[train], train))
-        until = releases[train + 1] if train + 1 < len(releases) else math.inf
+        until = releases[train + 1] if train + 1 < len(releases) else sys.maxsize
         while waiting and now < until:
             priority, running = waiting[0]
             stop = min(now + left[running], until)
