@@ -53,7 +53,7 @@ class FixedPlan:
             first = min(jobs, key=starts.__getitem__)
             return hold if hold is not None and starts[first] > decision.now else first
         if decision.kind == "assign":
-            planned = (i for i, c in jobs.items() if self._placed[c.train, c.tracks[0], *c.cars] == c.size)
+            planned = (i for i, c in jobs.items() if self._placed[c.train, c.tracks[0], min(c.cars)] == c.size)
             return next(planned, greedy(decision))
         return self._pull(decision, jobs, hold)
 

@@ -26,7 +26,8 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = Fals
     """Compile a function. Unless it `allocates` arrays, reference counting is off, which makes calls much cheaper."""
     if function is None:
         return partial(kernel, allocates=allocates, **options)
-    compiled = numba.njit(function, nogil=True, error_model="numpy", _nrt=allocates, **options)
+    options |= {"nogil": True, "error_model": "numpy", "_nrt": allocates}
+    compiled = numba.njit(function, **options)
     if hasattr(compiled, "enable_caching"):  # not under NUMBA_DISABLE_JIT
         config: Any = numba.config
         usual = config.CACHE_DIR

@@ -67,11 +67,12 @@ def plan_each(
 ) -> tuple[pd.DataFrame, list[Section]]:
     """A row for each plan, and report sections on the first scenario's best plan."""
     labelled = dict(zip(_distinct(scenario.name for scenario in scenarios), scenarios, strict=True))
-    paths = export.paths([*labelled], [*planners]) if export else {}
-    for (label, _), path in paths.items():
-        assert export
-        require_plan_writable(labelled[label], path, export.format, *export.inputs)
-    rows, sections = [], []
+    if export:
+        paths = export.paths([*labelled], [*planners])
+        for (label, _), path in paths.items():
+            require_plan_writable(labelled[label], path, export.format, *export.inputs)
+    rows: list[dict[str, object]] = []
+    sections: list[Section] = []
     for label, scenario in labelled.items():
         made = {agent: planner(scenario) for agent, planner in planners.items()}
         bound = max(lower_bound(scenario), *(planned.bound for planned in made.values()))

@@ -39,7 +39,7 @@ def against_best_rule(runs: pd.DataFrame, by: str, measures: Sequence[str]) -> p
     for value, group in runs.groupby(by, sort=False):
         agents = dict(iter(group.groupby("agent", sort=False)))
         rules = [name for name in agents if name in RULES] or [next(iter(agents))]
-        best = min(rules, key=lambda name: agents[name]["mean_wait"].mean())  # noqa: B023
+        best = min(rules, key=lambda name: agents[name]["mean_wait"].mean())
         rows += [
             {by: value, "agent": name, "seeds": len(own), **means(own, measures), "against": best}
             | paired(own, agents[best])

@@ -38,7 +38,7 @@ def new_runs(out: Path, wishes: Wishes, seeds: int) -> list[Run]:
     start = read_checkpoint(wishes.start or SHIPPED) if wishes.start or wishes.own else None
     if start:
         recipe = replace(recipe, width=start.recipe.width, critic_width=start.recipe.critic_width)
-    own = wishes.own and Preset.fit(wishes.own)
+    own = Preset.fit(wishes.own) if wishes.own else None
     if _run_folders(out):
         raise InputError(f"{out}: already holds a run; go on with --resume, or choose another --out")
     return [

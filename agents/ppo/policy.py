@@ -33,7 +33,7 @@ class Scorer(nn.Module):
         nn.init.zeros_(self.direct.weight)
 
     def forward(self, yard: Tensor, rows: Tensor, owner: Tensor, counts: Tensor) -> Tensor:
-        """yard: (decisions, ...); rows: (candidates, ...); owner: (candidates,) decision of each; counts: (decisions,)."""
+        """`yard` and `counts` have a row a decision; `rows` and `owner` (its decision) have a row a candidate."""
         context = self.yard(yard)
         first = torch.addmm(context.index_select(0, owner), rows, self.row.weight.T).relu_()
         mean = torch.zeros_like(context).index_add_(0, owner, first) / counts[:, None]

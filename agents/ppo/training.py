@@ -6,6 +6,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -40,7 +41,7 @@ class Run:
         model = make_model(recipe, HumpYardVecEnv())
         if start:
             restore(model, start)
-        card = {
+        card: dict[str, Any] = {
             "recipe": asdict(recipe),
             "commit": _commit(),
             "own_yard": own and own.as_dict(),
@@ -81,7 +82,7 @@ class _Trainer(BaseCallback):
     def __init__(self, run: Run, progress: Progress) -> None:
         super().__init__()
         self.run, self.progress, recipe = run, progress, run.recipe
-        self.card = deepcopy(dict(run.last.card)) | {"recipe": asdict(recipe)}
+        self.card: dict[str, Any] = deepcopy(dict(run.last.card)) | {"recipe": asdict(recipe)}
         self.started, self.saved = time.monotonic() - self.card["seconds"], time.monotonic()
         curriculum = Curriculum(days=recipe.days, random_yards=recipe.random_yards, noisy=recipe.noisy, own=run.own)
         self.validator = Validator(curriculum.validation(recipe.validation_seeds))

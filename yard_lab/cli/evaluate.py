@@ -53,6 +53,7 @@ def evaluate(
     from yard_lab.cases import Agent
     from yard_lab.findings import publish
     from yard_lab.planners import SEARCH, Planners
+    from yard_lab.report import Section
 
     names, inputs = listed("--agents", agents), [given for given in (*sources, yard) if given]
     require_outputs(out, report, inputs)
@@ -65,9 +66,10 @@ def evaluate(
     handed = evaluation.hand_overs(Agent.load(names[-1]), Agent.load(hand_over)) if hand_over else []
     scenarios = [scenario_from(source, seed, yard, settings) for source in sources]
 
+    sections: list[Section] = []
     if seeds:
         cells = evaluation.seed_cells(sources, scenarios, [*map(Agent.load, names), *handed], range(seed, seed + seeds))
-        runs, sections = sweeper_from(out, workers, scheduler).run(cells, "Evaluating"), []
+        runs = sweeper_from(out, workers, scheduler).run(cells, "Evaluating")
     else:
         plan_with |= {agent.name: planners.online(agent) for agent in handed}
         export = evaluation.Export(out, format, inputs) if out else None

@@ -71,8 +71,8 @@ def finding(study: Study, runs: pd.DataFrame) -> Finding:
     cars = trains * float(np.mean([train.size for train in scenario.trains]))
 
     def at(limit: Limit) -> str:
-        change = limit.value - 1
-        return f"{limit.side}{limit.value:.2f} times today's load ({change * trains:+.1f} trains and {change * cars:+,.0f} cars a day)"
+        more = f"{(limit.value - 1) * trains:+.1f} trains and {(limit.value - 1) * cars:+,.0f} cars a day"
+        return f"{limit.side}{limit.value:.2f} times today's load ({more})"
 
     sentence = f"Queues are stable up to {at(stable)}. "
     if served.side == "under ":

@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN = .venv/bin
+READY = .venv/.installed
+
+.PHONY: demo test lint wheel-test benchmarks
+
+demo: $(READY)
+	$(BIN)/yard evaluate like-set5 --agents fifo,greedy,tuned,ppo --out out/demo --report out/demo/report.html
+
+test: $(READY)
+	$(BIN)/python -m pytest -n 2 -m "not wheel"
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+wheel-test: $(READY)
+	$(BIN)/python -m pytest -m wheel
+
+benchmarks: $(READY)
+	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit 1; done
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: set PYTHON=")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev,cluster]"
+	touch $@

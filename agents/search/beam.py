@@ -1,0 +1,92 @@
+"""A beam of states that moves through the run in stretches of time."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import numpy as np
+
+from agents.ppo.dispatcher import Scorers
+from agents.search.branching import PATH, UNUSED, Desk, branch, estimate
+from agents.search.snapshots import save, used_spans
+from yard_env.observation.layout import SIZE
+from yard_env.observation.outlook import OUTLOOK
+from yard_env.scenario.model import Scenario
+from yard_env.sim.packing import copy_state, pack
+from yard_env.sim.state import MAX_CANDIDATES
+
+STRETCH = 45  # minutes
+WAYS = 10  # tried from each state
+LOOK_AHEAD = 150  # minutes that the policy runs on to judge a state
+_MEMORY = 500_000_000  # bytes for the children of one stretch
+
+
+class Beam:
+    """The results do not depend on the number of threads."""
+
+    def __init__(self, scenario: Scenario, net: Scorers, pool: ThreadPoolExecutor, threads: int) -> None:
+        states, self._line = pack(scenario)
+        spans = used_spans(states[0])
+        self._net, self._pool, self._end = net, pool, scenario.window_end
+        self._desks = [
+            Desk(
+                copy_state(states).view(np.uint8),
+                spans,
+                np.zeros(1, OUTLOOK),
+                np.zeros(SIZE, np.float32),
+                net.scratch(),
+                np.zeros(MAX_CANDIDATES, np.float32),
+                np.zeros(len(scenario.trains), np.int32),
+            )
+            for _ in range(threads)
+        ]
+        self._states = np.zeros((1, int(np.diff(spans).sum())), np.uint8)  # (width, bytes), the most promising first
+        save(self._desks[0].state, spans, self._states[0])
+        self._trails: list[tuple | None] = [None]  # each state's actions: (the trail before, the latest ones)
+        self.widest = max(1, _MEMORY // (WAYS * self._states.shape[1]))
+
+    def compile(self) -> None:
+        """Load or compile the kernels, so that this is not taken from the time limit."""
+        desk, paths, none = self._desks[0], np.zeros((0, WAYS), PATH), self._states[:0]
+        branch(none, self._line, self._net, desk, 0, paths, none[:, None].copy())
+        estimate(none, np.zeros(0, np.int64), self._line, self._net, desk, 0, np.zeros(0))
+
+    def advance(self, until: int, width: int) -> int:
+        """Branch from the `width` best states, or follow the policy from the best if that is 0. Gives the number."""
+        parents, ways = self._states[: max(1, width)], WAYS if width else 1
+        paths = np.zeros((len(parents), ways), PATH)
+        children = np.empty((*paths.shape, parents.shape[1]), np.uint8)
+        line, net = self._line, self._net
+        self._share(len(parents), lambda at, desk: branch(parents[at], line, net, desk, until, paths[at], children[at]))
+
+        paths_flat, children_flat = paths.ravel(), children.reshape(paths.size, -1)
+        by_cost = np.argsort(paths_flat["cost"], kind="stable")
+        by_cost = by_cost[paths_flat["length"][by_cost] != UNUSED]
+        chosen = by_cost[np.sort(np.unique(paths_flat["key"][by_cost], return_index=True)[1])]
+        if len(chosen) > 1:
+            values, horizon = np.empty(len(chosen)), min(until + LOOK_AHEAD, self._end)
+            self._share(
+                len(chosen), lambda at, desk: estimate(children_flat, chosen[at], line, net, desk, horizon, values[at])
+            )
+            chosen = chosen[np.argsort(values, kind="stable")[: max(4, 2 * width)]]
+        if len(chosen):
+            actions, lengths = paths_flat["actions"], paths_flat["length"]
+            self._trails = [(self._trails[i // ways], actions[i, : lengths[i]].tobytes()) for i in chosen.tolist()]
+            self._states = children_flat[chosen]
+        return len(parents) if width else 0
+
+    def best_actions(self) -> bytes:
+        """Of the most promising state, from the run's opening."""
+        parts, trail = [], self._trails[0]
+        while trail:
+            trail, actions = trail
+            parts.append(actions)
+        return b"".join(reversed(parts))
+
+    def _share(self, count: int, work: Callable[[slice, Desk], None]) -> None:
+        bounds = np.linspace(0, count, min(count, len(self._desks)) + 1).astype(int).tolist()
+        (first, *others), desks = (slice(*pair) for pair in pairwise(bounds)), self._desks
+        running = [self._pool.submit(work, part, desk) for part, desk in zip(others, desks[1:], strict=False)]
+        work(first, desks[0])
+        for future in running:
+            future.result()

@@ -1,0 +1,54 @@
+"""Random small scenarios for property tests."""
+
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+
+from yard_env import Scenario, Stock, Train, Yard
+
+
+def quick(examples):
+    return settings(max_examples=examples, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+
+
+@st.composite
+def scenarios(draw):
+    """Tight and uneven yards are common, and so are bowls with fewer tracks than blocks."""
+
+    def number(low, high):
+        return draw(st.integers(low, high))
+
+    def tracks(most, shortest, longest):
+        return draw(st.lists(st.integers(shortest, longest), min_size=1, max_size=most))
+
+    blocks = [f"B{i}" for i in range(number(1, 7))]
+    block, least, per_cut = st.sampled_from(blocks), number(1, 15), number(0, 2)
+    yard = Yard(
+        receiving=[45, *tracks(3, 5, 50)][: number(1, 4)],
+        classification=tracks(10, 4, 40),
+        departure=[least + number(0, 30), *tracks(2, 3, 50)][: number(1, 3)],
+        hump_rate=number(5, 40) / 10,
+        hump_interval=number(0, 10),
+        inspection=number(0, 40),
+        pull_engines=number(1, 3),
+        pull_base=number(0 if per_cut else 1, 12),
+        pull_extra_track=number(0, 15),
+        pull_per_cut=per_cut,
+        pull_gap=number(0, 10),
+        outbound_interval=number(0, 25),
+        min_train=least,
+        max_train=least + number(0, 25),
+        combinations=draw(st.lists(st.lists(block, min_size=2, max_size=6), max_size=3)),
+    )
+    consist = st.dictionaries(block, st.integers(1, 15), min_size=1, max_size=3)
+    opens = number(0, 100)
+    start = opens + number(0, 200)
+    trains = [Train(f"i{i + 1}", opens + number(0, 900), draw(consist)) for i in range(number(3, 25))]
+    stocked = list(enumerate(yard.classification, 1))[: number(0, 3)]
+    return Scenario(
+        yard=yard,
+        trains=[Train("i0", opens, draw(consist)), *trains],
+        opens=opens,
+        window_start=start,
+        window_end=start + number(300, 1800),
+        inventory=[Stock(track, draw(block), number(1, capacity)) for track, capacity in stocked],
+    )
