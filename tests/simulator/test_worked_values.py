@@ -64,7 +64,7 @@ def test_a_cut_may_open_a_track_of_each_length():
 
 
 def test_a_track_that_would_strand_another_block_is_not_offered():
-    case = scenario((0, {"A": 30, "B": 30}), classification=(10, 30, 40))
+    case = scenario((0, {"A": 30, "B": 35, "C": 31}), classification=(30, 35, 36))
     assert {c.tracks for c in run_to(Simulator(case), "assign")} == {(2,), (3,)}
 
 
