@@ -78,7 +78,7 @@ def plan_each(
         bound = max(lower_bound(scenario), *(planned.bound for planned in made.values()))
         verdicts = {agent: judge(scenario, planned.plan, bound=bound) for agent, planned in made.items()}
         for agent, verdict in verdicts.items():
-            rows.append({"scenario": label, "agent": agent, "seed": seed, **verdict.as_dict()})
+            rows.append({"scenario": label, "agent": agent, "seed": seed, **verdict.as_dict(), "gap": verdict.gap})
             if export and verdict.legal:
                 write_plan(scenario, made[agent].plan, paths[label, agent], export.format)
         if with_sections and not sections:
@@ -126,8 +126,12 @@ def comparison(runs: pd.DataFrame) -> Finding:
         sentences.append("Means over seeds of generated traffic; differences are paired, with 95% intervals.")
     shown = [name for name in _SHOWN if name in table]
     shown[4:4] = ["wins"] if many else []
+    title = "Dispatchers compared"
+    if table["scenario"].nunique() == 1:
+        title += f" on {table['scenario'][0]}"
+        shown.remove("scenario")
     figure = plots.bars(table, "scenario", "mean_wait", "Mean wait", "minutes a car", by="agent")
-    return Finding("comparison", "Dispatchers compared", "\n\n".join(sentences), table, [figure], shown=shown)
+    return Finding("comparison", title, "\n\n".join(sentences), table, [figure], shown=shown)
 
 
 def worth_of_decisions(runs: pd.DataFrame, agent: str, handed: Sequence[Agent]) -> Finding:

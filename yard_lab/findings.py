@@ -77,6 +77,8 @@ def publish(
     for finding in findings:
         console.print(Text(printable(finding.title), "bold"))
         _print_table(console, finding.table, finding.shown or list(finding.table.columns))
+        for table in finding.details.values():
+            _print_table(console, table, list(table.columns))
         console.print(Text("\n".join(map(printable, finding.sentence.split("\n\n"))) + "\n"))
     for path in filter(None, (out, report)):
         console.out(f"Wrote {path}", highlight=False)
@@ -109,7 +111,7 @@ def _cell(name: str, row: Mapping[Any, Any]) -> str:
     if pd.isna(value):
         return ""
     if name == "difference":
-        return interval_text(row)
+        return "" if value == 0 and not row["high"] > 0 else interval_text(row)
     if name.endswith(("utilisation", "share")) or name in ("gap", "backlog"):
         return f"{value:.1%}"
     if isinstance(value, float):

@@ -1,7 +1,5 @@
 """The `yard` command. Each public module here adds its commands in `register(app)` and imports heavy code late."""
 
-import importlib
-import pkgutil
 import sys
 import warnings
 from importlib.metadata import version
@@ -10,6 +8,7 @@ from typing import Annotated
 import typer
 
 from yard_env.errors import InputError, InputWarning
+from yard_lab.cli import bound, check, evaluate, generate, network, plan, study, train
 
 
 def _print_version(asked: bool) -> None:
@@ -34,9 +33,8 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     app.callback()(_top_options)
-    for module in pkgutil.iter_modules(__path__):
-        if not module.name.startswith("_"):
-            importlib.import_module(f"{__name__}.{module.name}").register(app)
+    for module in (plan, check, evaluate, study, bound, generate, train, network):
+        module.register(app)
     return app
 
 
