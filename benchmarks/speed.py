@@ -1,4 +1,4 @@
-"""Stepping, training and dispatching, side by side. Run it on a quiet machine."""
+"""Stepping, training and dispatching, side by side. Run it on a quiet machine; it may be given a workbook."""
 
 import resource
 import subprocess
@@ -17,13 +17,15 @@ from agents import dispatch, load_dispatcher
 from agents.curriculum import Curriculum
 from agents.ppo.model import ShapedVecEnv, make_model
 from agents.ppo.recipe import load_recipe
+from agents.rules import greedy
 from agents.vec_env import HumpYardVecEnv
+from yard_env import HumpYardEnv
 from yard_env.episodes import ScenarioSource
 from yard_env.scenario.loading import load_scenario
 from yard_env.scenario.writer import write_scenario
 
 ID = "yard_env:HumpYard-v0"
-ENVIRONMENTS = 64
+ENVIRONMENTS = 48
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -40,17 +42,30 @@ def dummy(count: int, scenario: ScenarioSource) -> VecEnv:
     return DummyVecEnv([lambda: gymnasium.make(ID, scenario=scenario)] * count)
 
 
-def stepping_rate(env: VecEnv, steps: int = 3000) -> float:
-    """With observations, masks and the generation of new episodes. The first candidate is never a hold."""
-    actions = np.zeros(env.num_envs, int)
+def greedy_actions(preset: str, steps: int = 3500) -> np.ndarray:
+    """Shape (steps, environments): about two episodes of the greedy rule in each, seeded as `stepping_rate` does."""
+    actions = np.zeros((steps, ENVIRONMENTS), int)
+    for number in range(ENVIRONMENTS):
+        env = HumpYardEnv(preset)
+        env.reset(seed=number)
+        for step in range(steps):
+            actions[step, number] = greedy(env.decision)
+            if env.step(actions[step, number])[2]:
+                env.reset()
+    return actions
+
+
+def stepping_rate(env: VecEnv, actions: np.ndarray) -> float:
+    """With observations, masks and the generation of new episodes."""
+    env.reset()
+    env.step(actions[0])
     env.seed(0)
     env.reset()
-    env.step(actions)
     start = time.perf_counter()
-    for _ in range(steps):
-        env.step(actions)
+    for row in actions:
+        env.step(row)
         env.env_method("action_masks")
-    return steps * env.num_envs / (time.perf_counter() - start)
+    return actions.size / (time.perf_counter() - start)
 
 
 def training_rate(env: VecEnv, threads: int, rollouts: int = 6) -> float:
@@ -65,21 +80,24 @@ def compared(batched: float, single: float) -> str:
     return f"batched {batched:,.0f} steps/s, DummyVecEnv {single:,.0f} ({batched / single:.1f} times)"
 
 
-def main() -> None:
+def stepping() -> None:
     for preset in ("like-set2", "like-set5"):
-        batched, single = (
-            stepping_rate(HumpYardVecEnv(ENVIRONMENTS, preset)),
-            stepping_rate(dummy(ENVIRONMENTS, preset)),
-        )
-        print(f"stepping {preset}: {compared(batched, single)}")
+        actions = greedy_actions(preset)
+        rates = (stepping_rate(make(ENVIRONMENTS, preset), actions) for make in (HumpYardVecEnv, dummy))
+        print(f"stepping {preset}: {compared(*rates)}")
 
+
+def training() -> None:
     recipe, mix = load_recipe(), Curriculum()
     for threads in (1, 2):
-        batched = training_rate(ShapedVecEnv(recipe.environments, mix, recipe.discount_minutes), threads)
-        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        single = training_rate(dummy(recipe.environments, mix), threads)
-        print(f"training on {threads} threads: {compared(batched, single)}; peak memory so far {memory:.2f} GB")
+        rate = training_rate(ShapedVecEnv(recipe.environments, mix, recipe.discount_minutes), threads)
+        print(f"training as `yard train` does, threads={threads}: {rate:,.0f} steps/s")
+    print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
+    rates = (training_rate(make(recipe.environments, "like-set5"), 2) for make in (HumpYardVecEnv, dummy))
+    print(f"training on like-set5 with the plain reward, threads=2: {compared(*rates)}")
 
+
+def planning() -> None:
     with tempfile.TemporaryDirectory() as folder:
         workbook = Path(sys.argv[1] if len(sys.argv) > 1 else f"{folder}/like-set5.xlsx")
         if len(sys.argv) == 1:
@@ -96,4 +114,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    stepping()
+    training()
+    planning()

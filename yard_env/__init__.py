@@ -41,7 +41,12 @@ _HOMES = {
 __all__ = [*_HOMES]
 
 gymnasium.register(
-    "HumpYard-v0", entry_point="yard_env.env:HumpYardEnv", vector_entry_point="yard_env.vector:HumpYardVectorEnv"
+    "HumpYard-v0",
+    entry_point="yard_env.env:HumpYardEnv",
+    vector_entry_point="yard_env.vector:HumpYardVectorEnv",
+    # No wrappers, which would hide `action_masks()` and `plan()`. The environment checks the order of calls itself.
+    order_enforce=False,
+    disable_env_checker=True,
 )
 
 

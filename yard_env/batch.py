@@ -9,12 +9,12 @@ from gymnasium.utils.seeding import np_random
 from yard_env import episodes
 from yard_env.compiled import kernel
 from yard_env.observation.layout import SIZE
-from yard_env.observation.observe import observe
+from yard_env.observation.observe import observe, observe_one
 from yard_env.observation.outlook import OUTLOOK
-from yard_env.scenario.model import Scenario
-from yard_env.sim.clock import step
-from yard_env.sim.simulator import Simulator
-from yard_env.sim.state import CUT, ENTRY, FINISHED, STATE, TRAIN, Line, Record
+from yard_env.scenario.presets import presets
+from yard_env.sim.clock import open_run, step
+from yard_env.sim.packing import pack, pack_generated
+from yard_env.sim.state import CUT, ENTRY, FINISHED, STATE, TRAIN, Line
 
 
 class Steps(NamedTuple):
@@ -33,7 +33,9 @@ def line_of(lines: Line, i: int) -> Line:
 
 
 @kernel
-def _step_all(states: np.ndarray, lines: Line, o: Record, actions: np.ndarray, paid: np.ndarray, out: Steps) -> None:
+def _step_all(
+    states: np.ndarray, lines: Line, outlooks: np.ndarray, actions: np.ndarray, paid: np.ndarray, out: Steps
+) -> None:
     for i in range(len(states)):
         s, line, before = states[i], line_of(lines, i), states[i].now
         out.illegal[i] = not 0 <= actions[i] < max(1, s.n_candidates)
@@ -41,7 +43,7 @@ def _step_all(states: np.ndarray, lines: Line, o: Record, actions: np.ndarray, p
             step(s, line, 0 if out.illegal[i] else actions[i])
         out.rewards[i], paid[i] = paid[i] - s.car_minutes, s.car_minutes
         out.finished[i], out.minutes[i] = s.decision == FINISHED, s.now - before
-        observe(s, line, o, out.observations[i, :SIZE])
+        observe(s, line, outlooks[0], out.observations[i, :SIZE])
 
 
 class YardBatch:
@@ -54,8 +56,9 @@ class YardBatch:
             raise ValueError(f"the number of environments is {size}; it must be at least 1")
         self.size, self._strict = size, strict
         self._draw = episodes.scenario_drawer(scenario)
+        self._preset = presets().get(scenario) if isinstance(scenario, str) else None
         self._rngs = [np_random()[0] for _ in range(size)]
-        self._outlook = np.zeros(1, OUTLOOK)[0]
+        self._outlooks = np.zeros(1, OUTLOOK)
         self._paid = np.zeros(size, np.int64)
         self.states = np.zeros(size, STATE)
         self.states["decision"] = FINISHED
@@ -69,7 +72,13 @@ class YardBatch:
 
     def restart(self, i: int) -> np.ndarray:
         """Start yard `i`'s next episode and give its first observation."""
-        return self._load(i, self._draw(self._rngs[i])).observation()
+        state, line = self._open(i)
+        self.states[i : i + 1].view(np.uint8)[:] = state.view(np.uint8)
+        self.lines = Line(*(put_row(rows, i, row) for rows, row in zip(self.lines, line, strict=True)))
+        self._paid[i] = 0
+        observation = np.empty(self.width, np.float32)
+        observe_one(state, line, self._outlooks, observation[:SIZE])
+        return observation
 
     def step(self, actions: np.ndarray) -> Steps:
         """A finished yard stands still until it is restarted."""
@@ -80,18 +89,20 @@ class YardBatch:
                 raise ValueError(f"action {actions[masked][0]} of environment {masked.argmax()} is masked")
         rows = (np.empty(self.size, dtype) for dtype in (np.float64, bool, np.int64, bool))
         out = Steps(np.empty((self.size, self.width), np.float32), *rows)
-        _step_all(self.states, self.lines, self._outlook, actions, self._paid, out)
+        _step_all(self.states, self.lines, self._outlooks, actions, self._paid, out)
         return out
 
     def masks(self) -> np.ndarray:
         return episodes.action_masks(self.states["n_candidates"])
 
-    def _load(self, i: int, scenario: Scenario) -> Simulator:
-        simulator = Simulator(scenario)
-        self.states[i : i + 1].view(np.uint8)[:] = simulator.states.view(np.uint8)
-        self.lines = Line(*(put_row(rows, i, row) for rows, row in zip(self.lines, simulator.line, strict=True)))
-        self._paid[i] = 0
-        return simulator
+    def _open(self, i: int) -> tuple[np.ndarray, Line]:
+        """The state of yard `i`'s next episode at its first decision, and its line."""
+        rng = self._rngs[i]
+        state, line = (
+            pack_generated(self._preset, episodes.training_seed(rng)) if self._preset else pack(self._draw(rng))
+        )
+        open_run(state, line)
+        return state, line
 
 
 def put_row(rows: np.ndarray, i: int, row: np.ndarray) -> np.ndarray:

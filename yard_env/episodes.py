@@ -37,7 +37,11 @@ def scenario_drawer(source: ScenarioSource) -> Callable[[np.random.Generator], S
     generate = source.generate if isinstance(source, Preset) else source
     if not callable(generate):
         raise TypeError(f"scenario must be a path, a preset, a Scenario or a function of a seed, not {source!r}")
-    return lambda rng: generate(split_seed("train", int(rng.integers(2**31))))
+    return lambda rng: generate(training_seed(rng))
+
+
+def training_seed(rng: np.random.Generator) -> int:
+    return split_seed("train", int(rng.integers(2**31)))
 
 
 def action_masks(n_candidates: np.ndarray | int) -> np.ndarray:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,12 +15,13 @@ from agents.fixed import FixedPlan
 from agents.online import Dispatcher, dispatch, load_dispatcher
 from agents.ppo.dispatcher import PPODispatcher
 from agents.tuned import IndexRule
+from yard_env.bounds import lower_bound
 from yard_env.errors import InputError
 from yard_env.plan.checker import check
 from yard_env.plan.records import Plan
 from yard_env.plan.score import score
 from yard_env.scenario import growth
-from yard_env.scenario.generator import WARM_UP_DAYS, Preset
+from yard_env.scenario.generator import DAYS, WARM_UP_DAYS, Preset
 from yard_env.scenario.model import DAY, Scenario
 from yard_env.scenario.noise import Noise
 from yard_env.scenario.settings import Settings, with_settings
@@ -73,7 +74,7 @@ class Case:
 
     source: Source
     seed: int = 0
-    days: int = 18  # these three are for generated traffic
+    days: int = DAYS  # these three are for generated traffic
     load: float = 1.0
     warm_up: int = WARM_UP_DAYS
     settings: Settings = field(default_factory=dict)
@@ -83,6 +84,9 @@ class Case:
     @property
     def key(self) -> str:
         return digest(vars(self) | {"source": self.source.key})
+
+    def __hash__(self) -> int:
+        return hash(self.key)
 
     def timetable(self) -> Scenario:
         scenario = self.source.traffic
@@ -151,23 +155,29 @@ class Cell:
     case: Case
     agent: Agent
     labels: dict[str, Any] = field(default_factory=dict)  # columns of the result's row
+    bounded: bool = False  # whether to give the lower bound and the gap
     code: str = field(default_factory=code_digest)
 
     @property
     def key(self) -> str | None:
-        return self.agent.key and digest(self.code, self.case.key, self.agent.key)
+        return self.agent.key and digest(self.code, self.case.key, self.agent.key, self.bounded)
 
     def run(self) -> dict[str, Any]:
         """The measures of the agent's plan, which is checked too."""
         require_same_code(self.code)
         scenario = self.case.scenario()
         plan = self.agent.plan(self.case, scenario)
-        measured, due = score(scenario, plan), [t.size for t in scenario.trains if t.due >= scenario.window_start]
-        exact = {name: value for name, value in asdict(measured).items() if isinstance(value, float)}
-        return {
-            "faults": len(check(scenario, plan)),
-            **measured.as_dict(),
-            **exact,
-            "trains_in": len(due),
-            "cars_in": sum(due),
-        }
+        measured = score(scenario, plan)
+        row = {"faults": len(check(scenario, plan)), **measured.as_dict()}
+        row |= {name: value for name, value in asdict(measured).items() if isinstance(value, float)}  # not rounded
+        row["cars_in"] = sum(train.size for train in scenario.trains if train.due >= scenario.window_start)
+        if self.bounded:
+            bound = _lower_bound(self.case, measured.undersized_trains > 0)
+            row |= {"lower_bound": bound, "gap": (measured.car_minutes - bound) / max(measured.car_minutes, 1)}
+        return row
+
+
+@lru_cache(maxsize=16)
+def _lower_bound(case: Case, undersized: bool) -> int:
+    """Cells of one case are run one after another, and so share its bound."""
+    return lower_bound(case.scenario(), undersized=undersized)

@@ -97,10 +97,10 @@ def seed_cells(
         for source, scenario in zip(sources, scenarios, strict=True)
     ]
     return [
-        Cell(Case(source, seed), agent, {"scenario": label})
+        Cell(Case(source, seed), agent, {"scenario": label}, bounded=True)
         for label, source in zip(_distinct(family.name for family in families), map(Source, families), strict=True)
-        for agent in agents
         for seed in seeds
+        for agent in agents
     ]
 
 

@@ -115,5 +115,5 @@ def _cell(name: str, row: Mapping[Any, Any]) -> str:
     if name.endswith(("utilisation", "share")) or name in ("gap", "backlog"):
         return f"{value:.1%}"
     if isinstance(value, float):
-        return f"{value:,.2f}" if name == "load" else f"{value:,.1f}"
+        return f"{value:,.{2 if name == 'load' else 1 if value < 10_000 else 0}f}"
     return f"{value:,}" if isinstance(value, int) else printable(str(value))

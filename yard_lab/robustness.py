@@ -12,7 +12,17 @@ from yard_lab.cases import Agent, Case, Cell, Source
 from yard_lab.findings import Finding
 from yard_lab.statistics import against_best_rule, interval_text, paired
 
-_MEASURES = ("mean_wait", "p95_wait", "trains_per_day", "cars_per_day", "held_trains", "undersized_trains", "faults")
+_MEASURES = (
+    "mean_wait",
+    "p95_wait",
+    "trains_per_day",
+    "cars_per_day",
+    "held_trains",
+    "undersized_trains",
+    "faults",
+    "lower_bound",
+    "gap",
+)
 
 
 def robustness_cells(
@@ -21,10 +31,15 @@ def robustness_cells(
     """The last agent also makes the fixed plan. `fixed_noise` holds parts of the noise still at every level."""
     source, everyone = Source(scenario), [*agents, agents[-1].as_fixed_plan()]
     return [
-        Cell(Case(source, seed, noise=replace(Noise.at_level(level), **fixed_noise)), agent, {"deviation": level})
+        Cell(
+            Case(source, seed, noise=replace(Noise.at_level(level), **fixed_noise)),
+            agent,
+            {"deviation": level},
+            bounded=True,
+        )
         for level in levels
-        for agent in everyone
         for seed in (seeds if level or fixed_noise else seeds[:1])  # with no noise, every seed is the same run
+        for agent in everyone
     ]
 
 

@@ -17,7 +17,6 @@ from yard_env.batch import Steps, YardBatch, line_of, put_row
 from yard_env.compiled import kernel
 from yard_env.episodes import ScenarioSource
 from yard_env.observation.layout import LIMIT, SIZE
-from yard_env.scenario.model import Scenario
 from yard_env.sim.clock import step
 from yard_env.sim.journal import blank_journal
 from yard_env.sim.lone_hump import lone_hump
@@ -121,7 +120,7 @@ class ShapedBatch(YardBatch):
         self._references.episodes["discount_minutes"] = discount_minutes
 
     def restart(self, i: int) -> np.ndarray:
-        observation = np.concatenate([super().restart(i), np.empty(HINDSIGHT, np.float32)])
+        observation = super().restart(i)
         _add_hindsight(self.states, self.lines, self._references, i, observation[SIZE:])
         return observation
 
@@ -130,12 +129,13 @@ class ShapedBatch(YardBatch):
         _shape_all(self.states, self.lines, self._references, out)
         return out
 
-    def _load(self, i: int, scenario: Scenario) -> Simulator:
-        simulator, kept = super()._load(i, scenario), self._references
+    def _open(self, i: int) -> tuple[np.ndarray, Line]:
+        scenario = self._draw(self._rngs[i])
+        simulator, kept = Simulator(scenario), self._references
         sorted_at = np.zeros(len(scenario.trains), np.int32)
         lone_hump(simulator.state, simulator.line, scenario.window_end, sorted_at)
         minutes, usual = _reference(simulator, sorted_at), put_row(kept.usual, i, sorted_at)
         self._references = kept._replace(minutes=put_row(kept.minutes, i, minutes), usual=usual, ends=usual[0].copy())
         level = np.mean(minutes["queue"] + minutes["rest"])  # so that a percent counts about alike in every yard
         kept.episodes["scale"][i], kept.episodes["paid"][i] = 5000 * (max(level, 20) / 350) ** 0.75, 0
-        return simulator
+        return simulator.states, simulator.line

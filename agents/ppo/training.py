@@ -93,7 +93,10 @@ class _Trainer(BaseCallback):
         self.ppo.set_random_seed(int(np.random.default_rng([recipe.seed, self.card["steps"]]).integers(2**31)))
 
     def learn(self) -> None:
-        self.ppo.set_logger(Logger(None, [TensorBoardOutputFormat(str(self.run.folder / "tensorboard"))]))
+        board = TensorBoardOutputFormat(str(self.run.folder / "tensorboard"))
+        charts = {kind: ["Multiline", [f"wait {kind}/"]] for kind in self.validator.rules["greedy"]}
+        board.writer.add_custom_scalars({"Validation wait": charts})
+        self.ppo.set_logger(Logger(None, [board]))
         try:
             self.ppo.learn(self.run.recipe.steps - self.ppo.num_timesteps, self, reset_num_timesteps=False)
         finally:

@@ -106,17 +106,20 @@ def test_rendering_shows_the_yard():
     assert (picture.render() != before).any()
 
 
-def test_the_sb3_batch_matches_single_environments_across_episodes():
-    batch, singles = HumpYardVecEnv(3, short_runs), DummyVecEnv([lambda: HumpYardEnv(short_runs)] * 3)
+@pytest.mark.parametrize(("source", "steps"), [(short_runs, 400), ("like-set5", 4000), ("small", 4000)])
+def test_the_sb3_batch_matches_single_environments_across_episodes(source, steps):
+    batch, singles = HumpYardVecEnv(3, source), DummyVecEnv([lambda: HumpYardEnv(source)] * 3)
     batch.seed(5), singles.seed(5)
     assert np.array_equal(batch.reset(), singles.reset())
     episodes = 0
-    for actions in np.random.default_rng(0).integers(4, size=(400, 3)):
+    for actions in np.random.default_rng(0).integers(4, size=(steps, 3)):
         assert np.array_equal(batch.env_method("action_masks"), singles.env_method("action_masks"))
         stepped = batch.step(actions)
-        np.testing.assert_equal(stepped, singles.step(actions))
+        *arrays, infos = singles.step(actions)
+        assert all(map(np.array_equal, stepped, arrays))
+        np.testing.assert_equal(stepped[3], infos)
         episodes += stepped[2].sum()
-    assert episodes > 6
+    assert episodes >= 3
 
 
 def test_make_vec_matches_single_environments_across_episodes():

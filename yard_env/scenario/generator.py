@@ -13,7 +13,7 @@ from yard_env.errors import InputError
 from yard_env.scenario.model import DAY, Scenario, Train, Yard
 
 Split = Literal["train", "validation", "test"]
-WARM_UP_DAYS = 2
+DAYS, WARM_UP_DAYS = 18, 2
 _SPLIT_SIZE = 10**9
 
 
@@ -53,8 +53,9 @@ class Traffic:
         cuts = None if mixed else float(np.interp(seen, distinct, draws))
         return cls(tuple(by_hour.tolist()), dict(sorted(sizes.items())), shares, cuts)
 
-    def draw(self, rng: np.random.Generator, days: int, load: float = 1.0) -> tuple[Train, ...]:
-        """Trains for `days` days, arriving at `load` times the usual rate."""
+    def draw(self, seed: int, days: int, load: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
+        """Due times, shape (trains,), and cars, shape (trains, blocks), at `load` times the usual rate of trains."""
+        rng = np.random.default_rng(seed)
         hours = np.repeat(np.arange(24 * days), rng.poisson(np.tile(self.trains_by_hour, days) * load))
         due = np.sort(hours * 60 + rng.integers(0, 60, len(hours)))
         sizes = rng.choice([*self.train_sizes], len(due), p=_normalised(self.train_sizes))
@@ -62,13 +63,7 @@ class Traffic:
         if self.blocks_per_train is not None:
             cuts = rng.multinomial(1 + rng.poisson(self.blocks_per_train - 1, len(due)), shares)
             shares = cuts / cuts.sum(axis=1, keepdims=True)
-        blocks = [*self.block_shares]
-        return tuple(
-            Train(f"i{number}", minute, dict(compress(zip(blocks, cars, strict=True), cars)))
-            for number, (minute, cars) in enumerate(
-                zip(due.tolist(), rng.multinomial(sizes, shares).tolist(), strict=True), 1
-            )
-        )
+        return due, rng.multinomial(sizes, shares)
 
 
 @dataclass(frozen=True)
@@ -92,7 +87,7 @@ class Preset:
         sizes = {int(size): count for size, count in saved["traffic"]["train_sizes"].items()}
         return cls(saved["name"], Yard(**saved["yard"]), Traffic(**saved["traffic"] | {"train_sizes": sizes}))
 
-    def generate(self, seed: int = 0, days: int = 18, load: float = 1.0) -> Scenario:
+    def generate(self, seed: int = 0, days: int = DAYS, load: float = 1.0) -> Scenario:
         """The first two days are an unscored warm-up, when there are more than two."""
         if seed < 0 or not 1 <= days <= limits.MAX_DAYS or not load > 0:
             raise InputError(
@@ -102,10 +97,14 @@ class Preset:
         mean_size = _normalised(self.traffic.train_sizes) @ np.array([*self.traffic.train_sizes])
         if days * load * sum(self.traffic.trains_by_hour) * mean_size > limits.MAX_CARS:
             raise InputError(f"{self.name}: {days} days at load {load} is over the limit of {limits.MAX_CARS:,} cars")
+        due, consists = self.traffic.draw(seed, days, load)
         return Scenario(
             name=f"{self.name} (generated, seed {seed})",
             yard=self.yard,
-            trains=self.traffic.draw(np.random.default_rng(seed), days, load),
+            trains=tuple(
+                Train(f"i{number}", minute, dict(compress(zip(self.traffic.block_shares, cars, strict=True), cars)))
+                for number, (minute, cars) in enumerate(zip(due.tolist(), consists.tolist(), strict=True), 1)
+            ),
             window_start=WARM_UP_DAYS * DAY if days > WARM_UP_DAYS else 0,
             window_end=days * DAY,
         )

@@ -161,3 +161,7 @@ def replay(states: np.ndarray, line: Line, actions: np.ndarray) -> None:
     """Python passes the state as an array of one, which Numba takes in far faster than a bare record."""
     for action in actions:
         step(states[0], line, action)
+
+
+def open_run(states: np.ndarray, line: Line) -> None:
+    replay(states, line, np.array([OPEN], np.int64))

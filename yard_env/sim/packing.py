@@ -6,7 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from yard_env.scenario.model import Scenario, Train, Yard
+from yard_env.scenario.generator import DAYS, WARM_UP_DAYS, Preset
+from yard_env.scenario.model import DAY, Scenario, Train, Yard
 from yard_env.sim.state import CUT, ENTRY, NEVER, NONE, STATE, TRAIN, Line
 
 _TIMINGS = (
@@ -19,17 +20,34 @@ def pack(scenario: Scenario) -> tuple[np.ndarray, Line]:
     """The state, shape (1,), as the run opens, and the line of trains."""
     index = {block: number for number, block in enumerate(scenario.blocks)}
     line = _line(scenario, index)
-    state = _empty_yard(scenario.yard, scenario.blocks).copy().view(STATE)
+    window = scenario.opens, scenario.window_start, scenario.window_end
+    state = _opening(scenario.yard, scenario.blocks, line, *window)
     s = state[0]
-    for name in ("opens", "window_start", "window_end"):
-        s["yard"][name] = getattr(scenario, name)
-    s["yard"]["n_trains"], s["yard"]["n_announced"] = len(line.trains), len(line.timetable)
-    s["now"], s["pause"] = scenario.opens, NEVER
     for track, block, cars in scenario.inventory:
         s["bowl"]["block"][track - 1], s["bowl"]["cars"][track - 1] = index[block], cars
         s["blocks"]["arrived"][index[block]] += cars
         s["waiting"] += cars
     return state, line
+
+
+def pack_generated(preset: Preset, seed: int) -> tuple[np.ndarray, Line]:
+    """As `pack(preset.generate(seed))` for a built-in preset, but several times faster: no `Train` is made."""
+    due, consists = preset.traffic.draw(seed, DAYS)
+    names = [*preset.traffic.block_shares]
+    consists = consists[:, np.argsort(names)]
+    owner, blocks = np.nonzero(consists)
+    trains, cuts = _arrays(preset.yard, due, owner, blocks, consists[owner, blocks], first_cut=0)
+    line = Line(trains, trains, cuts, np.empty(0, ENTRY))
+    return _opening(preset.yard, tuple(sorted(names)), line, 0, WARM_UP_DAYS * DAY, DAYS * DAY), line
+
+
+def _opening(yard: Yard, blocks: tuple[str, ...], line: Line, opens: int, start: int, end: int) -> np.ndarray:
+    state = _empty_yard(yard, blocks).copy().view(STATE)
+    s, packed = state[0], state[0]["yard"]
+    packed["opens"], packed["window_start"], packed["window_end"] = opens, start, end
+    packed["n_trains"], packed["n_announced"] = len(line.trains), len(line.timetable)
+    s["now"], s["pause"] = opens, NEVER
+    return state
 
 
 def copy_state(state: np.ndarray) -> np.ndarray:
@@ -57,16 +75,22 @@ def _trains(
     cars = np.fromiter(chain.from_iterable(consist.values() for consist in consists), np.int32)
     owner = np.repeat(np.arange(len(trains)), lengths)
     order = np.argsort(owner * len(index) + blocks, kind="stable")  # so that a file's row order cannot matter
-    cuts = np.empty(len(blocks), CUT)
-    cuts["block"], cuts["cars"] = blocks[order], cars[order]
+    return _arrays(yard, np.array([train.due for train in trains]), owner, blocks[order], cars[order], first_cut)
 
-    packed = np.empty(len(trains), TRAIN)
-    packed["due"] = packed["arrives"] = [train.due for train in trains]
-    packed["cars"] = np.bincount(owner, cars, len(trains))
-    packed["minutes"] = [yard.hump_minutes(size) for size in packed["cars"].tolist()]
-    packed["end_cut"] = first_cut + np.cumsum(lengths)
-    packed["first_cut"] = packed["end_cut"] - lengths
-    return packed, cuts
+
+def _arrays(
+    yard: Yard, due: np.ndarray, owner: np.ndarray, blocks: np.ndarray, cars: np.ndarray, first_cut: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """TRAIN and CUT records. `owner` (its train), `blocks` and `cars` have a value for each cut, in order."""
+    trains, cuts = np.empty(len(due), TRAIN), np.empty(len(blocks), CUT)
+    cuts["block"], cuts["cars"] = blocks, cars
+    trains["due"] = trains["arrives"] = due
+    trains["cars"], lengths = np.bincount(owner, cars, len(due)), np.bincount(owner, minlength=len(due))
+    sizes, which = np.unique(trains["cars"], return_inverse=True)
+    trains["minutes"] = np.array([yard.hump_minutes(size) for size in sizes.tolist()])[which]
+    trains["end_cut"] = first_cut + np.cumsum(lengths)
+    trains["first_cut"] = trains["end_cut"] - lengths
+    return trains, cuts
 
 
 @lru_cache(maxsize=32)

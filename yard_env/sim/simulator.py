@@ -10,7 +10,7 @@ from yard_env.observation.observe import observe_one
 from yard_env.observation.outlook import OUTLOOK
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
-from yard_env.sim.clock import OPEN, replay
+from yard_env.sim.clock import OPEN, open_run, replay
 from yard_env.sim.journal import blank_journal, read_journal
 from yard_env.sim.packing import copy_state, pack
 from yard_env.sim.state import ASSIGN, FINISHED, MAX_CANDIDATES, PULL
@@ -91,7 +91,7 @@ class Simulator:
         self._outlook = np.zeros(1, OUTLOOK)
         self.actions = [OPEN]
         self._take_state(self._opening)
-        replay(self.states, self.line, np.array([OPEN], np.int64))
+        open_run(self.states, self.line)
 
     @property
     def now(self) -> int:
