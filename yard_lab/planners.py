@@ -1,6 +1,7 @@
 """Whatever makes a plan, by the name given on the command line: an online dispatcher, or the search."""
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -58,5 +59,7 @@ class Planners:
                 threads=self.workers or local_cores(),
                 progress=lambda share: show(share, 1),
             )
-        self.interrupted |= found.interrupted
+        if found.interrupted:
+            self.interrupted = True
+            print("The search was stopped; this is the best plan so far.", file=sys.stderr)
         return Planned(found.plan, found.bound)
