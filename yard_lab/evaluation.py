@@ -130,8 +130,18 @@ def comparison(runs: pd.DataFrame) -> Finding:
     if table["scenario"].nunique() == 1:
         title += f" on {table['scenario'][0]}"
         shown.remove("scenario")
-    figure = plots.bars(table, "scenario", "mean_wait", "Mean wait", "minutes a car", by="agent")
-    return Finding("comparison", title, "\n\n".join(sentences), table, [figure], shown=shown)
+    figures = [
+        plots.bars(table, "scenario", "mean_wait", "Mean wait", "minutes a car", by="agent"),
+        plots.bars(
+            table,
+            "scenario",
+            "difference",
+            "Against the best rule, or else the first",
+            "difference, minutes a car",
+            by="agent",
+        ),
+    ]
+    return Finding("comparison", title, "\n\n".join(sentences), table, figures, shown=shown)
 
 
 def worth_of_decisions(runs: pd.DataFrame, agent: str, handed: Sequence[Agent]) -> Finding:

@@ -34,7 +34,7 @@ def curves(runs: pd.DataFrame, x: str, y: str, title: str, by: str = "agent", li
 
 def bars(table: pd.DataFrame, label: str, value: str, title: str, axis: str, by: str | None = None) -> go.Figure:
     """Horizontal bars. A paired `difference` is drawn with its interval."""
-    layout = {"title": title, "xaxis_title": axis, "height": 140 + 26 * len(table)}
+    layout = {"title": title, "xaxis_title": axis, "height": 160 + (16 if by else 26) * len(table)}
     figure = go.Figure(layout=layout | {"yaxis": {"autorange": "reversed", "type": "category"}})
     for name, own in table.groupby(by, sort=False) if by else [("", table)]:
         error = {"array": (own["high"] - own[value]).fillna(0)} if value == "difference" else None
