@@ -111,7 +111,7 @@ def _cell(name: str, row: Mapping[Any, Any]) -> str:
     if pd.isna(value):
         return ""
     if name == "difference":
-        return "" if value == 0 and not row["high"] > 0 else interval_text(row)
+        return "" if "against" in row and row["against"] == row["agent"] else interval_text(row)
     if name.endswith(("utilisation", "share")) or name in ("gap", "backlog"):
         return f"{value:.1%}"
     if isinstance(value, float):

@@ -50,5 +50,5 @@ def against_best_rule(runs: pd.DataFrame, by: str, measures: Sequence[str]) -> p
 
 def interval_text(row: Any) -> str:
     """Such as "-4.1 (-4.5 to -3.7)"."""
-    interval = "" if math.isnan(row["low"]) else f" ({row['low']:+.1f} to {row['high']:+.1f})"
+    interval = f" ({row['low']:+.1f} to {row['high']:+.1f})" if row["low"] < row["high"] else ""
     return f"{row['difference']:+.1f}{interval}"
