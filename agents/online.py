@@ -16,7 +16,8 @@ from yard_env.scenario.model import Scenario
 from yard_env.sim.simulator import Decision, Simulator
 
 Dispatcher = Callable[[Decision], int]  # gives the index of the chosen candidate
-ONLINE = ("random", "fifo", "greedy", "tuned", "ppo")
+RULES = ("fifo", "greedy", "tuned")  # the baselines
+ONLINE = ("random", *RULES, "ppo")
 
 
 def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0) -> Dispatcher:

@@ -12,7 +12,7 @@ import numpy as np
 import agents
 import yard_env
 from agents.fixed import FixedPlan
-from agents.online import Dispatcher, dispatch, load_dispatcher
+from agents.online import RULES, Dispatcher, dispatch, load_dispatcher
 from agents.ppo.dispatcher import PPODispatcher
 from agents.tuned import IndexRule
 from yard_env.bounds import lower_bound
@@ -27,7 +27,6 @@ from yard_env.scenario.noise import Noise
 from yard_env.scenario.settings import Settings, with_settings
 from yard_env.sim.simulator import Decision
 
-RULES = ("fifo", "greedy", "tuned")
 _GROWTH = {"trains": growth.with_more_trains, "cars": growth.with_longer_trains, "blocks": growth.with_more_blocks}
 
 
@@ -173,7 +172,7 @@ class Cell:
         row["cars_in"] = sum(train.size for train in scenario.trains if train.due >= scenario.window_start)
         if self.bounded:
             bound = _lower_bound(self.case, measured.undersized_trains > 0)
-            row |= {"lower_bound": bound, "gap": (measured.car_minutes - bound) / max(measured.car_minutes, 1)}
+            row |= {"lower_bound": bound, "gap": measured.gap_to(bound)}
         return row
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from agents.online import RULES
 from yard_env.bounds import lower_bound
 from yard_env.observation.layout import DECISIONS
 from yard_env.plan.writer import require_plan_writable, write_plan
@@ -14,7 +15,7 @@ from yard_env.scenario.generator import Preset
 from yard_env.scenario.model import Scenario
 from yard_env.scenario.presets import presets
 from yard_lab import plots
-from yard_lab.cases import RULES, Agent, Case, Cell, Source
+from yard_lab.cases import Agent, Case, Cell, Source
 from yard_lab.findings import Finding
 from yard_lab.planners import SEARCH, SEARCH_LABEL, Planner
 from yard_lab.report import Section, plan_sections

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from scipy.special import stdtrit
 
-from yard_lab.cases import RULES
+from agents.online import RULES
 
 _SUMMED = ("faults", "undersized_trains")
 

@@ -40,7 +40,7 @@ class Verdict:
     @property
     def gap(self) -> float | None:
         """The most that a better plan could save, as a share of this one's score. A plan with a breach has none."""
-        return (self.score.car_minutes - self.lower_bound) / max(self.score.car_minutes, 1) if self.legal else None
+        return self.score.gap_to(self.lower_bound) if self.legal else None
 
     @property
     def summary(self) -> str:

@@ -4,10 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from agents.online import Dispatcher, load_dispatcher, simulate
+from agents.online import RULES, Dispatcher, load_dispatcher, simulate
 from yard_env.scenario.model import Scenario
-
-RULES = ("fifo", "greedy", "tuned")
 
 
 class Validator:

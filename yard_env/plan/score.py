@@ -32,6 +32,10 @@ class Score:
     stage_car_minutes: dict[str, int]  # by STAGES; sums to car_minutes
     utilisation: dict[str, float]  # hump, engines, receiving, classification, departure; from 0 to 1
 
+    def gap_to(self, bound: int) -> float:
+        """The share of the total wait that lies above a lower bound."""
+        return (self.car_minutes - bound) / max(self.car_minutes, 1)
+
     def as_dict(self) -> dict[str, int | float]:
         """Flat and rounded, for JSON and tables: the stages as `bowl_car_minutes`, resources as `hump_utilisation`."""
         measures = {name: round(value, 2) for name, value in asdict(self).items() if not isinstance(value, dict)}
