@@ -101,7 +101,7 @@ class IndexRule:
 def fit_index_rule(
     generations: int, population: int, scenarios: int, seed: int, progress: Callable[[int, int], None] = lambda *_: None
 ) -> IndexRule:
-    """Each generation is scored on fresh episodes of PPO's training mix, the same for all of its members."""
+    """Each generation is scored on fresh episodes of the default `Curriculum`, the same for all of its members."""
     terms = [(kind, name) for kind in START for name in START[kind]]
     mean, spread = np.array([START[kind][name] for kind, name in terms], float), np.full(len(terms), 0.3)
     rng, curriculum = np.random.default_rng(seed), Curriculum()
