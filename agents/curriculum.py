@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from yard_env.scenario.generator import Preset, split_seed
 from yard_env.scenario.model import Scenario
-from yard_env.scenario.noise import Noise
-from yard_env.scenario.presets import presets
-from yard_env.scenario.random_yard import random_preset
+from yard_env.traffic.generator import Preset, split_seed
+from yard_env.traffic.noise import Noise
+from yard_env.traffic.presets import presets
+from yard_env.traffic.random_yard import random_preset
 
 # Congested traffic is the hardest to learn, so it comes most often. The other presets stay unseen.
 _OFFICIAL_LIKE = {"like-set2": 0.25, "like-set3": 0.2, "like-set4": 0.25, "like-set5": 0.3}

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from agents.rules import greedy
+from yard_env.limits import NEVER
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import DAY
-from yard_env.sim.simulator import Candidate, Decision
-from yard_env.sim.state import NEVER
+from yard_env.simulator import Candidate, Decision
 
 
 class _Pull(NamedTuple):

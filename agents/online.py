@@ -13,7 +13,7 @@ from agents.tuned import IndexRule
 from yard_env.errors import InputError
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
-from yard_env.sim.simulator import Decision, Simulator
+from yard_env.simulator import Decision, Simulator
 
 Dispatcher = Callable[[Decision], int]  # gives the index of the chosen candidate
 RULES = ("fifo", "greedy", "tuned")  # the baselines
@@ -21,7 +21,16 @@ ONLINE = ("random", *RULES, "ppo")
 
 
 def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0) -> Dispatcher:
-    """`agent` is a name in `ONLINE`, a checkpoint, a file of index weights, or `file.py:function`."""
+    """Find a dispatcher by name.
+
+    Args:
+        agent: A name in `ONLINE`, a checkpoint or a run's folder, a file of index weights, `file.py:function`,
+            or a dispatcher, which is given back as it is.
+        seed: The seed of `random`. The others do not use it.
+
+    Raises:
+        InputError: There is no such dispatcher, or its file cannot be read.
+    """
     if callable(agent):
         return agent
     if agent in ("random", "fifo", "greedy"):
@@ -55,5 +64,11 @@ def simulate(scenario: Scenario, dispatcher: Dispatcher) -> Simulator:
 
 
 def dispatch(scenario: Scenario, agent: str | Path | Dispatcher = "ppo", seed: int = 0) -> Plan:
-    """The plan that a dispatcher makes. Only `random` uses the seed."""
+    """Run a dispatcher through a whole scenario, and give the plan that it makes.
+
+    Args:
+        scenario: The yard and its trains.
+        agent: Whatever `load_dispatcher` takes.
+        seed: The seed of `random`. The others do not use it.
+    """
     return simulate(scenario, load_dispatcher(agent, seed)).plan()

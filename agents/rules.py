@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yard_env.sim.simulator import Decision
+from yard_env.simulator import Decision
 
 
 def fifo(decision: Decision) -> int:

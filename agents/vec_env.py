@@ -6,24 +6,36 @@ import numpy as np
 from gymnasium import spaces
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
-from yard_env import episodes
-from yard_env.batch import YardBatch
-from yard_env.observation.layout import LIMIT
+from yard_env.envs import episodes
+from yard_env.envs.batch import YardBatch
+from yard_env.observation.layouts import LIMIT
 
 
 class HumpYardVecEnv(VecEnv):
-    """Gives the same trajectories as a `DummyVecEnv` of single environments."""
+    """Many yards stepped in one compiled call. It gives the same trajectories as a `DummyVecEnv` of single ones.
+
+    Args:
+        num_envs: The number of yards.
+        scenario: As for `HumpYardEnv`.
+        strict: Whether an illegal action raises, instead of being carried out as action 0.
+        observation_version: 1 behaves as `HumpYard-v0`.
+    """
 
     render_mode = None
 
     def __init__(
-        self, num_envs: int = 1, scenario: episodes.ScenarioSource = episodes.DEFAULT_PRESET, *, strict: bool = False
+        self,
+        num_envs: int = 1,
+        scenario: episodes.ScenarioSource = episodes.DEFAULT_PRESET,
+        *,
+        strict: bool = False,
+        observation_version: int = 1,
     ) -> None:
-        self._batch = self._make_batch(num_envs, scenario, strict)
+        self._batch = self._make_batch(num_envs, scenario, strict, observation_version)
         super().__init__(num_envs, spaces.Box(-LIMIT, LIMIT, (self._batch.width,)), episodes.action_space())
 
-    def _make_batch(self, size: int, scenario: episodes.ScenarioSource, strict: bool) -> YardBatch:
-        return YardBatch(size, scenario, strict)
+    def _make_batch(self, size: int, scenario: episodes.ScenarioSource, strict: bool, version: int) -> YardBatch:
+        return YardBatch(size, scenario, strict, version)
 
     def reset(self) -> np.ndarray:
         observations = self._batch.reset(self._seeds)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from agents.exact import solve
 from yard_env.bounds import lower_bound
 from yard_env.scenario.example import worked_example
-from yard_env.scenario.presets import presets
+from yard_env.traffic.presets import presets
 
 
 def main() -> None:

@@ -12,8 +12,8 @@ import networkx as nx
 
 from yard_env.network import Network, assign_blocks, read_network, result_tables, simulate, suggest_plan, write_network
 from yard_env.network.model import DAY, MINUTE, SLOTS, Demand, Route, ScheduledTrain, Terminal, pure_blocks
-from yard_lab.network_report import run_sections
 from yard_lab.report import write_report
+from yard_lab.report.network import run_sections
 
 
 def grid_network(side: int = 10, trains: int = 2000, seed: int = 0) -> Network:

@@ -8,8 +8,8 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from yard_env.scenario.presets import presets
-from yard_env.scenario.writer import write_scenario
+from yard_env.inputs.writer import write_scenario
+from yard_env.traffic.presets import presets
 
 
 def measure(*arguments: str | Path) -> str:

@@ -20,9 +20,9 @@ from agents.ppo.recipe import load_recipe
 from agents.rules import greedy
 from agents.vec_env import HumpYardVecEnv
 from yard_env import HumpYardEnv
-from yard_env.episodes import ScenarioSource
-from yard_env.scenario.loading import load_scenario
-from yard_env.scenario.writer import write_scenario
+from yard_env.envs.episodes import ScenarioSource
+from yard_env.inputs.loading import load_scenario
+from yard_env.inputs.writer import write_scenario
 
 ID = "yard_env:HumpYard-v0"
 ENVIRONMENTS = 48
@@ -90,7 +90,7 @@ def stepping() -> None:
 def training() -> None:
     recipe, mix = load_recipe(), Curriculum()
     for threads in (1, 2):
-        rate = training_rate(ShapedVecEnv(recipe.environments, mix, recipe.discount_minutes), threads)
+        rate = training_rate(ShapedVecEnv(recipe, mix), threads)
         print(f"training as `yard train` does, threads={threads}: {rate:,.0f} steps/s")
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
     rates = (training_rate(make(recipe.environments, "like-set5"), 2) for make in (HumpYardVecEnv, dummy))

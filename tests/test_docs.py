@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from yard_env.observation import layout
+from yard_env.observation.v1 import layout
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "checkpoints/README.md", *sorted(ROOT.glob("docs/*.md"))]

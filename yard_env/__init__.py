@@ -8,42 +8,45 @@ from typing import TYPE_CHECKING, Any
 
 import gymnasium
 
+from yard_env import _moved
+
 if TYPE_CHECKING:
-    from yard_env.env import HumpYardEnv as HumpYardEnv
+    from yard_env.envs.single import HumpYardEnv as HumpYardEnv
     from yard_env.errors import InputError as InputError
-    from yard_env.observation.layout import split_observation as split_observation
+    from yard_env.inputs.loading import load_scenario as load_scenario
+    from yard_env.observation.versions import split_observation as split_observation
     from yard_env.plan.checker import check as check
     from yard_env.plan.records import Plan as Plan
     from yard_env.plan.score import score as score
     from yard_env.plan.writer import write_plan as write_plan
-    from yard_env.scenario.loading import load_scenario as load_scenario
     from yard_env.scenario.model import Scenario as Scenario
     from yard_env.scenario.model import Stock as Stock
     from yard_env.scenario.model import Train as Train
     from yard_env.scenario.model import Yard as Yard
-    from yard_env.scenario.noise import Noise as Noise
-    from yard_env.sim.simulator import Decision as Decision
-    from yard_env.sim.simulator import Simulator as Simulator
+    from yard_env.simulator import Decision as Decision
+    from yard_env.simulator import Simulator as Simulator
+    from yard_env.traffic.noise import Noise as Noise
 
 _HOMES = {
-    "HumpYardEnv": "env",
+    "HumpYardEnv": "envs.single",
     "InputError": "errors",
-    "split_observation": "observation.layout",
+    "split_observation": "observation.versions",
     "check": "plan.checker",
     "Plan": "plan.records",
     "score": "plan.score",
     "write_plan": "plan.writer",
-    "load_scenario": "scenario.loading",
+    "load_scenario": "inputs.loading",
     **dict.fromkeys(("Scenario", "Stock", "Train", "Yard"), "scenario.model"),
-    "Noise": "scenario.noise",
-    **dict.fromkeys(("Decision", "Simulator"), "sim.simulator"),
+    "Noise": "traffic.noise",
+    **dict.fromkeys(("Decision", "Simulator"), "simulator"),
 }
 __all__ = [*_HOMES]
 
+_moved.install()
 gymnasium.register(
     "HumpYard-v0",
-    entry_point="yard_env.env:HumpYardEnv",
-    vector_entry_point="yard_env.vector:HumpYardVectorEnv",
+    entry_point="yard_env.envs.single:HumpYardEnv",
+    vector_entry_point="yard_env.envs.vector:HumpYardVectorEnv",
     # No wrappers, which would hide `action_masks()` and `plan()`. The environment checks the order of calls itself.
     order_enforce=False,
     disable_env_checker=True,

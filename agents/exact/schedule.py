@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT, LiteralT
 
 from yard_env.bounds.cuts import Cuts
+from yard_env.scenario.durations import pull_minutes
 from yard_env.scenario.model import Scenario, Train
 
 
@@ -42,7 +43,7 @@ class Pull(NamedTuple):
 def most_pulls(scenario: Scenario) -> dict[tuple[str, ...], int]:
     """How many pulls of each connected group can end inside the window, by its cars and by the engines' time."""
     yard, cuts = scenario.yard, Cuts.of(scenario)
-    cycle = yard.pull_base + yard.pull_per_cut + yard.pull_gap
+    cycle = pull_minutes(yard, 1, 1) + yard.pull_gap
     by_time = yard.pull_engines * ((scenario.window_end - scenario.opens + yard.pull_gap) // cycle)
     return {
         blocks: min(int(cuts.cars[cuts.group == group].sum()) // yard.min_train, by_time)
@@ -85,8 +86,7 @@ class Schedule:
         self.model.minimize(self.car_minutes)
 
     def pull_minutes(self, tracks: list[IntVar], cuts: list[IntVar]) -> LinearExprT:
-        yard = self.scenario.yard
-        return yard.pull_base + yard.pull_extra_track * (sum(tracks) - 1) + yard.pull_per_cut * sum(cuts)
+        return pull_minutes(self.scenario.yard, sum(tracks), sum(cuts))
 
     def _humps(self) -> Iterator[Hump]:
         yard, end, model, jobs = self.scenario.yard, self.scenario.window_end, self.model, []

@@ -15,7 +15,8 @@ from agents.ppo.recipe import Recipe
 from agents.shipped import CHECKPOINTS
 from yard_env.errors import InputError
 from yard_env.files import write_atomic
-from yard_env.observation import layout
+from yard_env.observation.layouts import Layout
+from yard_env.observation.versions import LAYOUTS
 
 FORMAT_VERSION = 1
 SHIPPED = CHECKPOINTS / "ppo.safetensors"
@@ -28,19 +29,34 @@ class Checkpoint:
     card: Mapping[str, Any]  # recipe, steps, commit, validation scores
 
     @property
+    def layout(self) -> Layout:
+        """The observation that the weights were trained on."""
+        return LAYOUTS[self.card["observation_version"]]
+
+    @property
     def recipe(self) -> Recipe:
-        return Recipe.from_settings(self.card["recipe"], f"{self.path}: card")
+        settings = self.card["recipe"] | {"observation_version": self.layout.version}
+        return Recipe.from_settings(settings, f"{self.path}: card")
 
     def incompatible(self, cause: str) -> InputError:
         return InputError(f"{self.path}: incompatible checkpoint: {cause}")
 
 
 def write_checkpoint(path: Path, weights: Mapping[str, np.ndarray], card: Mapping[str, Any]) -> None:
-    stamps = {"format_version": FORMAT_VERSION, "observation_version": layout.VERSION, "sha256": _digest(weights)}
+    version = card["recipe"].get("observation_version", 1)
+    stamps = {"format_version": FORMAT_VERSION, "observation_version": version, "sha256": _digest(weights)}
     write_atomic(path, save(dict(weights), {"card": json.dumps(dict(card) | stamps)}))
 
 
 def read_checkpoint(path: str | Path = SHIPPED) -> Checkpoint:
+    """Read a checkpoint's weights and card, without loading torch.
+
+    Args:
+        path: A `.safetensors` file from `yard train`. The default is the shipped checkpoint.
+
+    Raises:
+        InputError: The file is missing, damaged or from a newer release.
+    """
     path = Path(path)
     try:
         with safe_open(path, "numpy") as file:
@@ -53,9 +69,10 @@ def read_checkpoint(path: str | Path = SHIPPED) -> Checkpoint:
     saved = Checkpoint(path, weights, card)
     if not isinstance(card, dict) or not isinstance(card.get("recipe"), dict):
         raise saved.incompatible("it has no card, so `yard train` did not write it")
-    for name, version in (("format_version", FORMAT_VERSION), ("observation_version", layout.VERSION)):
-        if card.get(name) != version:
-            raise saved.incompatible(f"its {name} is {card.get(name)!r}; this release reads version {version}")
+    for name, versions in (("format_version", [FORMAT_VERSION]), ("observation_version", [*LAYOUTS])):
+        if card.get(name) not in versions:
+            known = " and ".join(map(str, versions))
+            raise saved.incompatible(f"its {name} is {card.get(name)!r}; this release reads version {known}")
     if card.get("sha256") != _digest(weights):
         raise InputError(f"{path}: damaged checkpoint: the weights do not match the card's checksum")
     return saved

@@ -8,9 +8,10 @@ import numpy as np
 
 from agents.ppo.checkpoint import read_checkpoint
 from yard_env.compiled import kernel
-from yard_env.observation.layout import CANDIDATE_WIDTH, CANDIDATES_START, DECISIONS, YARD
-from yard_env.sim.simulator import Decision
+from yard_env.observation.layouts import DECISIONS, Layout
+from yard_env.observation.versions import LAYOUTS
 from yard_env.sim.state import MAX_CANDIDATES
+from yard_env.simulator import Decision
 
 
 class Scorers(NamedTuple):
@@ -26,7 +27,7 @@ class Scorers(NamedTuple):
     direct: np.ndarray
 
     @classmethod
-    def from_weights(cls, weights: Mapping[str, np.ndarray]) -> "Scorers":
+    def from_weights(cls, weights: Mapping[str, np.ndarray], layout: Layout) -> "Scorers":
         """Raises KeyError or ValueError if the weights are not those of a `YardPolicy`."""
         width = len(weights["scorers.pull.yard.bias"])
 
@@ -35,11 +36,15 @@ class Scorers(NamedTuple):
             return np.ascontiguousarray(np.stack(layers).reshape(len(DECISIONS), *shape), np.float32)
 
         return cls(
-            *(stacked("row.weight", CANDIDATE_WIDTH, width), stacked("yard.weight", len(YARD), width)),
+            *(stacked("row.weight", layout.candidate_width, width), stacked("yard.weight", len(layout.yard), width)),
             *(stacked("yard.bias", width), stacked("own.weight", width, width)),
             *(stacked("rivals.weight", width, width), stacked("rivals.bias", width)),
-            *(stacked("score.weight", width), stacked("direct.weight", CANDIDATE_WIDTH)),
+            *(stacked("score.weight", width), stacked("direct.weight", layout.candidate_width)),
         )
+
+    @property
+    def layout(self) -> Layout:
+        return next(layout for layout in LAYOUTS.values() if len(layout.yard) == self.yard.shape[1])
 
     def scratch(self) -> np.ndarray:
         return np.zeros((MAX_CANDIDATES + 3, self.score.shape[1]), np.float32)
@@ -64,11 +69,12 @@ def score_candidates(
     """Fill in the logits of the `n` candidates, and give the best."""
     shared, mean, second = scratch[MAX_CANDIDATES], scratch[MAX_CANDIDATES + 1], scratch[MAX_CANDIDATES + 2]
     zero, share, best = np.float32(0), np.float32(1 / n), 0
-    _layer(net.yard_bias[kind], observation[: len(YARD)], net.yard[kind], shared)
+    columns = net.row.shape[1]
+    _layer(net.yard_bias[kind], observation[: net.yard.shape[1]], net.yard[kind], shared)
     mean[:] = 0
     for c in range(n):
-        start = CANDIDATES_START + c * CANDIDATE_WIDTH
-        row, first, direct = observation[start : start + CANDIDATE_WIDTH], scratch[c], zero
+        start = len(observation) - (MAX_CANDIDATES - c) * columns
+        row, first, direct = observation[start : start + columns], scratch[c], zero
         _layer(shared, row, net.row[kind], first)
         for j in range(len(first)):
             first[j] = max(zero, first[j])
@@ -91,16 +97,17 @@ class PPODispatcher:
     """Takes the candidate that the policy scores highest."""
 
     def __init__(self, net: Scorers) -> None:
-        self.net = net
+        self.net, self.layout = net, net.layout
 
     @classmethod
     def load(cls, path: str | Path) -> "PPODispatcher":
         saved = read_checkpoint(path)
         try:
-            return cls(Scorers.from_weights(saved.weights))
+            return cls(Scorers.from_weights(saved.weights, saved.layout))
         except (KeyError, ValueError) as error:
             raise saved.incompatible(f"its weights are not those of the scorer network ({error})") from error
 
     def __call__(self, decision: Decision) -> int:
         kind, scores = int(decision.state["decision"]), np.empty(MAX_CANDIDATES, np.float32)
-        return score_candidates(self.net, kind, len(decision), decision.observation, self.net.scratch(), scores)
+        observation = decision.observe(self.layout.version)
+        return score_candidates(self.net, kind, len(decision), observation, self.net.scratch(), scores)

@@ -17,8 +17,8 @@ from agents.ppo.policy import YardPolicy
 from agents.ppo.recipe import Recipe
 from agents.ppo.shaping import ShapedBatch
 from agents.vec_env import HumpYardVecEnv
-from yard_env.batch import YardBatch
-from yard_env.episodes import ScenarioSource
+from yard_env.envs.batch import YardBatch
+from yard_env.envs.episodes import ScenarioSource
 
 _OPTIMIZER = "optimizer."
 
@@ -26,16 +26,16 @@ _OPTIMIZER = "optimizer."
 class ShapedVecEnv(HumpYardVecEnv):
     """The training environment: shaped rewards, and hindsight after each observation."""
 
-    def __init__(self, num_envs: int, scenario: ScenarioSource, discount_minutes: float) -> None:
-        self._discount_minutes = discount_minutes
-        super().__init__(num_envs, scenario)
+    def __init__(self, recipe: Recipe, scenario: ScenarioSource) -> None:
+        self._discount_minutes = recipe.discount_minutes
+        super().__init__(recipe.environments, scenario, observation_version=recipe.observation_version)
 
-    def _make_batch(self, size: int, scenario: ScenarioSource, strict: bool) -> YardBatch:
-        return ShapedBatch(size, scenario, self._discount_minutes)
+    def _make_batch(self, size: int, scenario: ScenarioSource, strict: bool, version: int) -> YardBatch:
+        return ShapedBatch(size, scenario, version, self._discount_minutes)
 
 
 class TimedBuffer(MaskableRolloutBuffer):
-    """Discounts by each step's minutes. A discount a step would pay the agent for taking more steps."""
+    """Discounts by each step's minutes. With a fixed discount per step, an agent could gain by taking more steps."""
 
     def __init__(self, *args: Any, discount_minutes: float, trace_minutes: float, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -104,12 +104,18 @@ def make_model(recipe: Recipe, env: GymEnv) -> TimedPPO:
 
 
 def load_model(checkpoint: str | Path = SHIPPED, env: GymEnv | None = None) -> MaskablePPO:
-    """A checkpoint as a MaskablePPO model, ready to predict or to go on learning. Nothing is unpickled.
+    """Load a checkpoint as a MaskablePPO model, ready to predict or to go on learning. Nothing is unpickled.
 
-    Without `env`, the model has a batch of the default environment.
+    Args:
+        checkpoint: A `.safetensors` file from `yard train`. The default is the shipped checkpoint.
+        env: The environment to attach. The default is a batch of yards with the checkpoint's observation version.
+
+    Raises:
+        InputError: The file is damaged, or its weights do not fit the environment's observation.
     """
     saved = read_checkpoint(checkpoint)
-    model = make_model(saved.recipe, env or HumpYardVecEnv(saved.recipe.environments))
+    recipe = saved.recipe
+    model = make_model(recipe, env or HumpYardVecEnv(recipe.environments, observation_version=saved.layout.version))
     restore(model, saved)
     return model
 

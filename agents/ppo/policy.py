@@ -6,30 +6,32 @@ import numpy as np
 import torch
 from sb3_contrib.common.maskable.distributions import MaskableDistribution
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+from stable_baselines3.common.preprocessing import get_flattened_obs_dim
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
 
 from agents.ppo.shaping import HINDSIGHT
-from yard_env.observation import layout
+from yard_env.observation.layouts import DECISIONS, Layout
+from yard_env.observation.versions import layout_of_width
 
 _MASKED = -1e8
 
 
-def _parts(observations: Tensor) -> tuple[Any, ...]:
-    return layout.split_observation(observations)  # type: ignore[arg-type]
+def _parts(layout: Layout, observations: Tensor) -> tuple[Any, ...]:
+    return layout.split(observations)  # type: ignore[arg-type]
 
 
 class Scorer(nn.Module):
     """Scores the candidates of one kind of decision. agents/ppo/dispatcher.py computes the same without torch."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, layout: Layout, width: int) -> None:
         super().__init__()
-        self.row = nn.Linear(layout.CANDIDATE_WIDTH, width, bias=False)
-        self.yard = nn.Linear(len(layout.YARD), width)
+        self.row = nn.Linear(layout.candidate_width, width, bias=False)
+        self.yard = nn.Linear(len(layout.yard), width)
         self.own = nn.Linear(width, width, bias=False)
         self.rivals = nn.Linear(width, width)
         self.score = nn.Linear(width, 1, bias=False)
-        self.direct = nn.Linear(layout.CANDIDATE_WIDTH, 1, bias=False)
+        self.direct = nn.Linear(layout.candidate_width, 1, bias=False)
         nn.init.zeros_(self.direct.weight)
 
     def forward(self, yard: Tensor, rows: Tensor, owner: Tensor, counts: Tensor) -> Tensor:
@@ -44,10 +46,11 @@ class Scorer(nn.Module):
 class Critic(nn.Module):
     """Sums an embedding over the block groups, and joins it with the yard-wide values and any hindsight."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, layout: Layout, width: int) -> None:
         super().__init__()
-        self.group = nn.Sequential(nn.Linear(len(layout.GROUP), 32), nn.ReLU(True), nn.Linear(32, 32), nn.ReLU(True))
-        inputs = len(layout.YARD) + 32 + HINDSIGHT
+        self.layout = layout
+        self.group = nn.Sequential(nn.Linear(len(layout.group), 32), nn.ReLU(True), nn.Linear(32, 32), nn.ReLU(True))
+        inputs = len(layout.yard) + 32 + HINDSIGHT
         self.deep = nn.Sequential(
             nn.Linear(inputs, width), nn.ReLU(True), nn.Linear(width, width), nn.ReLU(True), nn.Linear(width, 1)
         )
@@ -56,10 +59,10 @@ class Critic(nn.Module):
         self.direct.weight.data[0, -HINDSIGHT] = -1  # the hump queue's excess is already in units of value
 
     def forward(self, observations: Tensor) -> Tensor:
-        yard, groups, _ = _parts(observations)
+        yard, groups, _ = _parts(self.layout, observations)
         owner, row = groups[..., 0].nonzero(as_tuple=True)
         summed = yard.new_zeros(len(yard), 32).index_add_(0, owner, self.group(groups[owner, row]))
-        hindsight = observations[:, layout.SIZE :]
+        hindsight = observations[:, self.layout.size :]
         joined = torch.cat(
             [yard, summed / 4, hindsight if hindsight.numel() else yard.new_zeros(len(yard), HINDSIGHT)], 1
         )
@@ -74,8 +77,9 @@ class YardPolicy(MaskableActorCriticPolicy):
         super().__init__(*args, **kwargs)
 
     def _build(self, lr_schedule: Schedule) -> None:
-        self.scorers = nn.ModuleDict({decision: Scorer(self.width) for decision in layout.DECISIONS})
-        self.critic = Critic(self.critic_width)
+        self.layout = layout_of_width(get_flattened_obs_dim(self.observation_space))
+        self.scorers = nn.ModuleDict({decision: Scorer(self.layout, self.width) for decision in DECISIONS})
+        self.critic = Critic(self.layout, self.critic_width)
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-6, fused=True)
 
     def _get_constructor_parameters(self) -> dict[str, Any]:
@@ -83,7 +87,7 @@ class YardPolicy(MaskableActorCriticPolicy):
 
     def logits(self, observations: Tensor, action_masks: Any = None) -> Tensor:
         """Shape (batch, actions)."""
-        yard, _, candidates = _parts(observations)
+        yard, _, candidates = _parts(self.layout, observations)
         legal = candidates[..., 0] + candidates[..., 1] > 0  # every candidate is a hold or has cars
         logits = yard.new_full(legal.shape, _MASKED)
         logits[:, 0] = 0  # a finished run

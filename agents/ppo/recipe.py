@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from yard_env.errors import InputError
+from yard_env.observation.versions import LAYOUTS
 
 FORMAT_VERSION = 1
 _RECIPES = Path(__file__).with_name("recipes")
@@ -31,6 +32,7 @@ class Recipe:
     value_weight: float
     discount_minutes: float
     trace_minutes: float
+    observation_version: int
     width: int
     critic_width: int
     days: int
@@ -83,6 +85,8 @@ def _problems(values: Mapping[str, Any], kinds: Mapping[str, type]) -> Iterator[
             number = math.nan
         if not math.isfinite(number) or (kinds[name] is int and number != int(number)):
             yield f"{name} is {value!r}; it must be a {'whole ' * (kinds[name] is int)}number"
+        elif name == "observation_version" and number not in LAYOUTS:
+            yield f"{name} is {value}; this release has {' and '.join(map(str, LAYOUTS))}"
         elif number < 0 or (number == 0 and name not in _MAY_BE_ZERO):
             yield f"{name} is {value}; it must be {'0 or more' if name in _MAY_BE_ZERO else 'above 0'}"
         elif number > (most := 1 if name in _SHARES else 2**31 if name == "seed" else math.inf):

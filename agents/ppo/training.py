@@ -20,7 +20,7 @@ from agents.ppo.model import ShapedVecEnv, make_model, restore, weights_of
 from agents.ppo.recipe import Recipe
 from agents.ppo.validation import Validator
 from agents.vec_env import HumpYardVecEnv
-from yard_env.scenario.generator import Preset
+from yard_env.traffic.generator import Preset
 
 BEST, LAST = "best.safetensors", "last.safetensors"
 _SAVE_SECONDS = 30
@@ -38,7 +38,7 @@ class Run:
     @classmethod
     def create(cls, folder: Path, recipe: Recipe, own: Preset | None = None, start: Checkpoint | None = None) -> "Run":
         """`own` is the user's yard and traffic, for fine-tuning; `start` has the weights to start from."""
-        model = make_model(recipe, HumpYardVecEnv())
+        model = make_model(recipe, HumpYardVecEnv(observation_version=recipe.observation_version))
         if start:
             restore(model, start)
         card: dict[str, Any] = {
@@ -86,7 +86,7 @@ class _Trainer(BaseCallback):
         self.started, self.saved = time.monotonic() - self.card["seconds"], time.monotonic()
         curriculum = Curriculum(days=recipe.days, random_yards=recipe.random_yards, noisy=recipe.noisy, own=run.own)
         self.validator = Validator(curriculum.validation(recipe.validation_seeds))
-        self.ppo = make_model(recipe, ShapedVecEnv(recipe.environments, curriculum, recipe.discount_minutes))
+        self.ppo = make_model(recipe, ShapedVecEnv(recipe, curriculum))
         restore(self.ppo, run.last, optimizer=True)
         self.ppo.num_timesteps = self.card["steps"]
         # Episodes are not saved, so a resumed run draws new ones.
@@ -128,7 +128,8 @@ class _Trainer(BaseCallback):
 
     def _validate(self) -> None:
         weights = weights_of(self.ppo)
-        waits = {"ppo": self.validator.waits(PPODispatcher(Scorers.from_weights(weights)))} | self.validator.rules
+        policy = PPODispatcher(Scorers.from_weights(weights, self.run.last.layout))
+        waits = {"ppo": self.validator.waits(policy)} | self.validator.rules
         score = self.validator.against_greedy(waits["ppo"])
         means = {kind: {agent: float(waits[agent][kind].mean()) for agent in waits} for kind in waits["ppo"]}
         self.card["validation"] = {"steps": self.card["steps"], "share_of_greedy": score, "mean_wait": means}

@@ -7,10 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from agents.ppo.dispatcher import Scorers
-from agents.search.branching import PATH, UNUSED, Desk, branch, estimate
+from agents.search.branching import PATH, UNUSED, Workspace, branch, estimate
 from agents.search.snapshots import save, used_spans
-from yard_env.observation.layout import SIZE
-from yard_env.observation.outlook import OUTLOOK
+from yard_env.observation.versions import new_outlook
 from yard_env.scenario.model import Scenario
 from yard_env.sim.packing import copy_state, pack
 from yard_env.sim.state import MAX_CANDIDATES
@@ -25,15 +24,15 @@ class Beam:
     """The results do not depend on the number of threads."""
 
     def __init__(self, scenario: Scenario, net: Scorers, pool: ThreadPoolExecutor, threads: int) -> None:
-        states, self._line = pack(scenario)
+        states, self._lineup = pack(scenario)
         spans = used_spans(states[0])
         self._net, self._pool, self._end = net, pool, scenario.window_end
-        self._desks = [
-            Desk(
+        self._workspaces = [
+            Workspace(
                 copy_state(states).view(np.uint8),
                 spans,
-                np.zeros(1, OUTLOOK),
-                np.zeros(SIZE, np.float32),
+                new_outlook(),
+                np.zeros(net.layout.size, np.float32),
                 net.scratch(),
                 np.zeros(MAX_CANDIDATES, np.float32),
                 np.zeros(len(scenario.trains), np.int32),
@@ -41,23 +40,26 @@ class Beam:
             for _ in range(threads)
         ]
         self._states = np.zeros((1, int(np.diff(spans).sum())), np.uint8)  # (width, bytes), the most promising first
-        save(self._desks[0].state, spans, self._states[0])
+        save(self._workspaces[0].state, spans, self._states[0])
         self._trails: list[tuple | None] = [None]  # each state's actions: (the trail before, the latest ones)
         self.widest = max(1, _MEMORY // (WAYS * self._states.shape[1]))
 
     def compile(self) -> None:
         """Load or compile the kernels, so that this is not taken from the time limit."""
-        desk, paths, none = self._desks[0], np.zeros((0, WAYS), PATH), self._states[:0]
-        branch(none, self._line, self._net, desk, 0, paths, none[:, None].copy())
-        estimate(none, np.zeros(0, np.int64), self._line, self._net, desk, 0, np.zeros(0))
+        workspace, paths, none = self._workspaces[0], np.zeros((0, WAYS), PATH), self._states[:0]
+        branch(none, self._lineup, self._net, workspace, 0, paths, none[:, None].copy())
+        estimate(none, np.zeros(0, np.int64), self._lineup, self._net, workspace, 0, np.zeros(0))
 
     def advance(self, until: int, width: int) -> int:
         """Branch from the `width` best states, or follow the policy from the best if that is 0. Gives the number."""
         parents, ways = self._states[: max(1, width)], WAYS if width else 1
         paths = np.zeros((len(parents), ways), PATH)
         children = np.empty((*paths.shape, parents.shape[1]), np.uint8)
-        line, net = self._line, self._net
-        self._share(len(parents), lambda at, desk: branch(parents[at], line, net, desk, until, paths[at], children[at]))
+        lineup, net = self._lineup, self._net
+        self._share(
+            len(parents),
+            lambda at, workspace: branch(parents[at], lineup, net, workspace, until, paths[at], children[at]),
+        )
 
         paths_flat, children_flat = paths.ravel(), children.reshape(paths.size, -1)
         by_cost = np.argsort(paths_flat["cost"], kind="stable")
@@ -66,7 +68,8 @@ class Beam:
         if len(chosen) > 1:
             values, horizon = np.empty(len(chosen)), min(until + LOOK_AHEAD, self._end)
             self._share(
-                len(chosen), lambda at, desk: estimate(children_flat, chosen[at], line, net, desk, horizon, values[at])
+                len(chosen),
+                lambda at, workspace: estimate(children_flat, chosen[at], lineup, net, workspace, horizon, values[at]),
             )
             chosen = chosen[np.argsort(values, kind="stable")[: max(4, 2 * width)]]
         if len(chosen):
@@ -83,10 +86,12 @@ class Beam:
             parts.append(actions)
         return b"".join(reversed(parts))
 
-    def _share(self, count: int, work: Callable[[slice, Desk], None]) -> None:
-        bounds = np.linspace(0, count, min(count, len(self._desks)) + 1).astype(int).tolist()
-        (first, *others), desks = (slice(*pair) for pair in pairwise(bounds)), self._desks
-        running = [self._pool.submit(work, part, desk) for part, desk in zip(others, desks[1:], strict=False)]
-        work(first, desks[0])
+    def _share(self, count: int, work: Callable[[slice, Workspace], None]) -> None:
+        bounds = np.linspace(0, count, min(count, len(self._workspaces)) + 1).astype(int).tolist()
+        (first, *others), workspaces = (slice(*pair) for pair in pairwise(bounds)), self._workspaces
+        running = [
+            self._pool.submit(work, part, workspace) for part, workspace in zip(others, workspaces[1:], strict=False)
+        ]
+        work(first, workspaces[0])
         for future in running:
             future.result()

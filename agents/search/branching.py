@@ -4,18 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents.lone_hump import lone_hump
 from agents.ppo.dispatcher import Scorers, score_candidates
 from agents.search.snapshots import restore, save
 from yard_env.compiled import kernel
-from yard_env.observation.observe import observe
 from yard_env.observation.outlook import look_ahead
+from yard_env.observation.versions import observe
 from yard_env.sim.clock import OPEN, step
-from yard_env.sim.lone_hump import lone_hump
 from yard_env.sim.pulls import scrambled
-from yard_env.sim.state import NONE, STATE, Line, Record, record
+from yard_env.sim.state import NONE, STATE, Lineup, Record, record
 
 MAX_PATH = 250  # decisions in one stretch; a way with more is given up
-PATH = record("length", regret=np.float32, key=np.int64, cost=np.int64, actions=(np.int8, MAX_PATH))
+PATH = record(
+    length=np.int32,  # how many of `actions` are filled in
+    regret=np.float32,  # the logits that they give up against the policy's choices
+    key=np.int64,  # a hash of the state that they lead to
+    cost=np.int64,  # that state's car-minutes
+    actions=(np.int8, MAX_PATH),
+)
 UNUSED = -1  # as a path's length
 MAX_REGRET = 12.0  # the logits that a way may give up against the policy's choices
 QUEUE_MINUTES = 2880  # how far the hump's queue is followed
@@ -23,7 +29,7 @@ QUEUE_MINUTES = 2880  # how far the hump's queue is followed
 PER_CAR, PER_GATHER, PER_ENGINE_MINUTE, FADE_MINUTES = 100.0, 0.3, 10.0, 240
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's working memory."""
 
     state: np.ndarray  # the bytes of a state
@@ -36,23 +42,29 @@ class Desk(NamedTuple):
 
 
 @kernel
-def _policy(s: Record, line: Line, net: Scorers, desk: Desk) -> int:
-    observe(s, line, desk.outlooks[0], desk.observation)
-    return score_candidates(net, s.decision, s.n_candidates, desk.observation, desk.scratch, desk.scores)
+def _policy(s: Record, lineup: Lineup, net: Scorers, workspace: Workspace) -> int:
+    observe(s, lineup, workspace.outlooks[0], workspace.observation)
+    return score_candidates(net, s.decision, s.n_candidates, workspace.observation, workspace.scratch, workspace.scores)
 
 
 @kernel
-def _resume(snapshot: np.ndarray, line: Line, desk: Desk, until: int) -> Record:
-    restore(snapshot, desk.spans, desk.state)
-    s = desk.state.view(STATE)[0]
-    s.pause = until
-    step(s, line, OPEN)
+def _resume(snapshot: np.ndarray, lineup: Lineup, workspace: Workspace, until: int) -> Record:
+    restore(snapshot, workspace.spans, workspace.state)
+    s = workspace.state.view(STATE)[0]
+    s.stop_at = until
+    step(s, lineup, OPEN)
     return s
 
 
 @kernel
 def branch(
-    parents: np.ndarray, line: Line, net: Scorers, desk: Desk, until: int, paths: Record, children: np.ndarray
+    parents: np.ndarray,
+    lineup: Lineup,
+    net: Scorers,
+    workspace: Workspace,
+    until: int,
+    paths: Record,
+    children: np.ndarray,
 ) -> None:
     """Fill `paths`, shape (parents, ways), and `children`, shape (parents, ways, bytes), with the ways up to `until`.
 
@@ -67,21 +79,21 @@ def branch(
             way = ways[w]
             if way.length == UNUSED:
                 break
-            s = _resume(parents[p], line, desk, until)
+            s = _resume(parents[p], lineup, workspace, until)
             for action in way.actions[: way.length]:
-                step(s, line, action)
+                step(s, lineup, action)
             while s.n_candidates and way.length < MAX_PATH:
-                best = _policy(s, line, net, desk)
+                best = _policy(s, lineup, net, workspace)
                 for other in range(s.n_candidates):
                     if other != best:
-                        _queue_way(ways, w, other, way.regret + desk.scores[best] - desk.scores[other])
+                        _queue_way(ways, w, other, way.regret + workspace.scores[best] - workspace.scores[other])
                 way.actions[way.length] = best
                 way.length += 1
-                step(s, line, best)
+                step(s, lineup, best)
             if s.n_candidates:
                 way.length = UNUSED
             way.key, way.cost = _key(s, until), _committed(s, until)
-            save(desk.state, desk.spans, children[p, w])
+            save(workspace.state, workspace.spans, children[p, w])
 
 
 @kernel
@@ -100,7 +112,7 @@ def _queue_way(ways: Record, w: int, action: int, regret: float) -> None:
 @kernel
 def _key(s: Record, at: int) -> int:
     """Equal for states with the same future, whichever tracks and engines play which part."""
-    key = scrambled(scrambled(max(at, s.hump_ready)) + s.job.train + scrambled(s.pull_held_until > at))
+    key = scrambled(scrambled(max(at, s.hump_ready)) + s.job.train + scrambled(s.pulls_paused_until > at))
     for track in s.bowl[: s.yard.n_bowl]:
         if track.cars + track.incoming > track.leaving:
             key += scrambled(scrambled(scrambled(track.block) + track.capacity) + track.cars - track.leaving)
@@ -128,26 +140,32 @@ def _committed(s: Record, at: int) -> int:
 
 @kernel
 def estimate(
-    snapshots: np.ndarray, chosen: np.ndarray, line: Line, net: Scorers, desk: Desk, until: int, out: np.ndarray
+    snapshots: np.ndarray,
+    chosen: np.ndarray,
+    lineup: Lineup,
+    net: Scorers,
+    workspace: Workspace,
+    until: int,
+    out: np.ndarray,
 ) -> None:
     """The final score of each chosen state, less a constant: the policy runs on to `until`, and the rest is guessed."""
     for i in range(len(chosen)):
-        s = _resume(snapshots[chosen[i]], line, desk, until)
+        s = _resume(snapshots[chosen[i]], lineup, workspace, until)
         while s.n_candidates:
-            step(s, line, _policy(s, line, net, desk))
-        out[i] = _committed(s, until) + _cost_to_come(s, line, desk, until)
+            step(s, lineup, _policy(s, lineup, net, workspace))
+        out[i] = _committed(s, until) + _cost_to_come(s, lineup, workspace, until)
 
 
 @kernel
-def _cost_to_come(s: Record, line: Line, desk: Desk, at: int) -> float:
+def _cost_to_come(s: Record, lineup: Lineup, workspace: Workspace, at: int) -> float:
     """The wait for a lone hump with the true arrivals, and a guess of the wait in the bowl."""
     if at >= s.yard.window_end:
         return 0.0
-    end, cost, o = at + QUEUE_MINUTES, 0.0, desk.outlooks[0]
-    for i in range(lone_hump(s, line, end, desk.ends)):
-        if desk.ends[i] > at:
-            cost += line.trains[i].cars * _scored(s, max(at, line.trains[i].due), min(end, desk.ends[i]))
-    look_ahead(s, line, o)
+    end, cost, o = at + QUEUE_MINUTES, 0.0, workspace.outlooks[0]
+    for i in range(lone_hump(s, lineup, end, workspace.ends)):
+        if workspace.ends[i] > at:
+            cost += lineup.trains[i].cars * _scored(s, max(at, lineup.trains[i].due), min(end, workspace.ends[i]))
+    look_ahead(s, lineup, o)
     bowl, cars = 0.0, s.waiting
     for g in range(s.yard.n_groups):
         bowl += PER_GATHER * o.prospects[0, g].gather

@@ -11,7 +11,7 @@ from agents.ppo.dispatcher import PPODispatcher
 from agents.search.beam import STRETCH, Beam
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
-from yard_env.sim.simulator import Simulator
+from yard_env.simulator import Simulator
 
 DEFAULT_SECONDS = 30.0
 _EXACT_WORK = 10.0  # CP-SAT's deterministic seconds, under a budget of iterations

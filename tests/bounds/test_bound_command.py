@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from yard_env.inputs.writer import write_scenario
 from yard_env.scenario.model import Scenario, Train, Yard
-from yard_env.scenario.writer import write_scenario
 
 
 @pytest.fixture

@@ -8,11 +8,11 @@ from agents.exact import is_small, solve
 from tests.bounds.brute_force import best_score
 from tests.bounds.yards import random_scenario
 from yard_env.bounds import lower_bound
+from yard_env.inputs.loading import load_scenario
 from yard_env.plan.checker import check
 from yard_env.plan.score import score
 from yard_env.scenario.example import worked_example
-from yard_env.scenario.loading import load_scenario
-from yard_env.scenario.presets import presets
+from yard_env.traffic.presets import presets
 
 TINY = [seed for seed in range(35) if random_scenario(seed).cars <= 5]  # brute force grows quickly with cars
 

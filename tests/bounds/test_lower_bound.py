@@ -8,10 +8,10 @@ import agents
 from tests.bounds.yards import random_scenario
 from yard_env.bounds import explain_bound, lower_bound
 from yard_env.bounds.pulls import pull_turns
+from yard_env.inputs.loading import load_scenario
 from yard_env.plan.score import score
-from yard_env.scenario.loading import load_scenario
 from yard_env.scenario.model import Scenario, Stock, Train, Yard
-from yard_env.scenario.presets import presets
+from yard_env.traffic.presets import presets
 
 YARD = Yard(hump_rate=1)  # 45 min to inspect, 10 between hump jobs, 10 to pull, 10 to rest; 2 engines; 25 cars or more
 

@@ -9,7 +9,7 @@ from agents.fixed import FixedPlan
 from agents.online import simulate
 from agents.tuned import START, IndexRule, fit_index_rule
 from yard_env import InputError, Noise, Scenario, Stock, Train, Yard, check
-from yard_env.scenario.presets import presets
+from yard_env.traffic.presets import presets
 
 
 def test_fifo_humps_the_oldest_and_greedy_the_longest():

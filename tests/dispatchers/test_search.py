@@ -5,7 +5,7 @@ from agents import dispatch, exact
 from agents.search import search
 from tests.strategies import quick, scenarios
 from yard_env import Noise, check, load_scenario, score
-from yard_env.scenario.presets import presets
+from yard_env.traffic.presets import presets
 
 SCENARIO = presets()["like-set4"].generate(0, days=5)
 

@@ -15,9 +15,10 @@ from agents.ppo.model import TimedBuffer, load_model
 from agents.ppo.recipe import load_recipe
 from agents.ppo.shaping import ShapedBatch
 from agents.ppo.training import BEST, LAST, Run, train
-from yard_env import HumpYardEnv, InputError, episodes, load_scenario
-from yard_env.scenario.generator import Preset
-from yard_env.scenario.presets import presets
+from yard_env import HumpYardEnv, InputError, load_scenario
+from yard_env.envs import episodes
+from yard_env.traffic.generator import Preset
+from yard_env.traffic.presets import presets
 
 TINY = {"environments": 16, "rollout_steps": 32, "batch_size": 256, "days": 3, "validation_seeds": 1, "random_yards": 0}
 FLAGS = [flag for name, value in TINY.items() for flag in ("--set", f"{name}={value}")]
@@ -125,7 +126,7 @@ def test_the_discount_follows_time_not_steps():
 
 def test_shaping_subtracts_the_same_whatever_the_actions():
     scenario = presets()["like-set5"].generate(0, days=4)
-    batch, rng, totals = ShapedBatch(3, scenario, 1500), np.random.default_rng(0), np.zeros(3)
+    batch, rng, totals = ShapedBatch(3, scenario, 1, 1500), np.random.default_rng(0), np.zeros(3)
     batch.reset(range(3))
     while not (out := batch.step(rng.integers(2, size=3))).finished.all():
         totals += out.rewards

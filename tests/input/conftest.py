@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 from yard_env.errors import InputError
+from yard_env.inputs.loading import load_scenario
+from yard_env.inputs.writer import write_scenario
 from yard_env.scenario.example import worked_example
-from yard_env.scenario.loading import load_scenario
-from yard_env.scenario.writer import write_scenario
 
 
 @pytest.fixture(scope="session")

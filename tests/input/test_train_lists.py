@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from yard_env import limits
 from yard_env.errors import InputWarning
-from yard_env.scenario.loading import load_scenario
+from yard_env.inputs.loading import load_scenario
 from yard_env.scenario.model import DAY, Train
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -11,11 +11,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from yard_env.errors import InputWarning
+from yard_env.inputs.loading import load_scenario
+from yard_env.inputs.writer import write_scenario
 from yard_env.scenario.example import worked_example
-from yard_env.scenario.loading import load_scenario
 from yard_env.scenario.model import DAY, Scenario, Stock, Train, Yard
-from yard_env.scenario.presets import presets
-from yard_env.scenario.writer import write_scenario
+from yard_env.traffic.presets import presets
 
 pytestmark = pytest.mark.filterwarnings("error")
 

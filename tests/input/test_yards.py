@@ -3,11 +3,11 @@ from dataclasses import fields, replace
 import pytest
 
 from yard_env.errors import InputWarning
+from yard_env.inputs.loading import load_scenario
+from yard_env.inputs.settings import AREAS, with_settings, yard_with_settings
 from yard_env.scenario.example import worked_example
-from yard_env.scenario.loading import load_scenario
 from yard_env.scenario.model import DAY, Stock, Yard
-from yard_env.scenario.presets import presets
-from yard_env.scenario.settings import AREAS, with_settings, yard_with_settings
+from yard_env.traffic.presets import presets
 from yard_lab.cli._options import scenario_from
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -1,7 +1,7 @@
 import pytest
 
-from yard_env.scenario.presets import presets
-from yard_env.scenario.writer import write_scenario
+from yard_env.inputs.writer import write_scenario
+from yard_env.traffic.presets import presets
 
 
 @pytest.fixture(scope="session")

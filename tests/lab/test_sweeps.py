@@ -10,59 +10,59 @@ import pytest
 
 from agents.ppo.checkpoint import SHIPPED, read_checkpoint, write_checkpoint
 from yard_env import InputError, Noise
-from yard_env.scenario.presets import presets
-from yard_lab.cases import Agent, Case, Cell, Source
+from yard_env.traffic.presets import presets
 from yard_lab.study.capacity import crossing
-from yard_lab.sweep import Sweeper
-from yard_lab.workers import Workers
+from yard_lab.sweeps.cases import Agent, Case, Source, Trial
+from yard_lab.sweeps.sweeper import Sweeper
+from yard_lab.sweeps.workers import Workers
 
 SCENARIO = presets()["small"].generate(0, days=4)
 
 
-def cells(agent="ppo", scenario=SCENARIO, count=4):
+def trials(agent="ppo", scenario=SCENARIO, count=4):
     source, loaded = Source(scenario), Agent.load(str(agent))
-    return [Cell(Case(source, seed, noise=Noise.at_level(60)), loaded) for seed in range(count)]
+    return [Trial(Case(source, seed, noise=Noise.at_level(60)), loaded) for seed in range(count)]
 
 
 @pytest.fixture
 def ran(monkeypatch):
-    """The seeds of the cells that were simulated."""
-    seeds, run = [], Cell.run
-    monkeypatch.setattr(Cell, "run", lambda cell: seeds.append(cell.case.seed) or run(cell))
+    """The seeds of the trials that were simulated."""
+    seeds, run = [], Trial.run
+    monkeypatch.setattr(Trial, "run", lambda trial: seeds.append(trial.case.seed) or run(trial))
     return seeds
 
 
 def test_processes_give_the_same_results_as_one():
-    assert Sweeper(None, Workers(2)).run(cells(), "").equals(Sweeper(None, Workers(1)).run(cells(), ""))
+    assert Sweeper(None, Workers(2)).run(trials(), "").equals(Sweeper(None, Workers(1)).run(trials(), ""))
 
 
-def test_a_sweep_resumes_and_mends_damaged_cells(tmp_path, ran):
+def test_a_sweep_resumes_and_mends_damaged_trials(tmp_path, ran):
     sweeper = Sweeper(tmp_path, Workers(1))
-    first = sweeper.run(cells(count=3), "")
-    (tmp_path / f"{cells()[1].key}.json").write_text('{"faults"')
-    assert sweeper.run(cells(), "").iloc[:3].equals(first)
+    first = sweeper.run(trials(count=3), "")
+    (tmp_path / f"{trials()[1].key}.json").write_text('{"faults"')
+    assert sweeper.run(trials(), "").iloc[:3].equals(first)
     assert ran == [0, 1, 2, 1, 3]
 
 
-def test_a_changed_input_checkpoint_or_code_is_never_answered_from_old_cells(tmp_path, ran):
+def test_a_changed_input_checkpoint_or_code_is_never_answered_from_old_trials(tmp_path, ran):
     sweeper, path = Sweeper(tmp_path / "cells", Workers(1)), shutil.copy(SHIPPED, tmp_path / "mine.safetensors")
-    sweeper.run(cells(path, count=1), "")
-    sweeper.run(cells(path, count=1), "")
+    sweeper.run(trials(path, count=1), "")
+    sweeper.run(trials(path, count=1), "")
     assert len(ran) == 1
     last = SCENARIO.trains[-1]
-    sweeper.run(cells(path, replace(SCENARIO, trains=(*SCENARIO.trains[:-1], last._replace(due=last.due - 1))), 1), "")
+    sweeper.run(trials(path, replace(SCENARIO, trains=(*SCENARIO.trains[:-1], last._replace(due=last.due - 1))), 1), "")
     saved = read_checkpoint(path)
     write_checkpoint(path, {name: weights * 2 for name, weights in saved.weights.items()}, saved.card)
-    sweeper.run(cells(path, count=1), "")
+    sweeper.run(trials(path, count=1), "")
     assert len(ran) == 3
     with pytest.raises(InputError, match="another version"):
-        sweeper.run([replace(cells(path)[0], code="older")], "")
+        sweeper.run([replace(trials(path)[0], code="older")], "")
 
 
 def test_a_users_function_is_never_cached(tmp_path, ran):
     (tmp_path / "mine.py").write_text("first = lambda decision: 0")
     for _ in range(2):
-        Sweeper(tmp_path / "cells").run(cells(f"{tmp_path}/mine.py:first", count=2), "")
+        Sweeper(tmp_path / "cells").run(trials(f"{tmp_path}/mine.py:first", count=2), "")
     assert ran == [0, 1, 0, 1]
 
 
@@ -113,11 +113,11 @@ def cluster(tmp_path):
 def test_a_cluster_gives_identical_results_though_a_worker_is_killed(tmp_path, cluster, yard, monkeypatch):
     address, workers = cluster
     checkpoint = shutil.copy(SHIPPED, tmp_path / "mine.safetensors")
-    sweep = cells(checkpoint, count=40)
+    sweep = trials(checkpoint, count=40)
     checkpoint.unlink()  # workers must not need the client's files
     kept = []
     monkeypatch.setattr(
-        "yard_lab.sweep.write_atomic", lambda *_: kept.append(1) or (len(kept) == 5 and workers[0].kill())
+        "yard_lab.sweeps.sweeper.write_atomic", lambda *_: kept.append(1) or (len(kept) == 5 and workers[0].kill())
     )
     remote = Sweeper(tmp_path / "cells", Workers(scheduler=address)).run(sweep, "")
     assert workers[0].poll() is not None

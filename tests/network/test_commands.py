@@ -6,7 +6,7 @@ import pytest
 
 from tests.network.cases import EIGHT, THREE, cars, line, train
 from yard_env.network import read_network, simulate, write_network
-from yard_lab.network_charts import time_distance
+from yard_lab.report.charts.network import time_distance
 
 
 def test_run_prints_and_writes_its_results(yard, tmp_path):

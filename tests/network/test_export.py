@@ -7,11 +7,11 @@ import pytest
 import agents
 from tests.network.cases import EIGHT, cars, line, train
 from yard_env.errors import InputError
+from yard_env.inputs.loading import load_scenario
 from yard_env.network import read_network, simulate, yard_scenario
 from yard_env.plan.checker import check
 from yard_env.plan.score import score
 from yard_env.plan.writer import write_plan
-from yard_env.scenario.loading import load_scenario
 from yard_env.scenario.model import Train
 
 pytestmark = pytest.mark.filterwarnings("ignore::yard_env.errors.InputWarning")  # combined blocks that never arrive

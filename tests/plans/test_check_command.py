@@ -9,9 +9,9 @@ import pytest
 
 import agents
 from tests.plans.example import LEGAL, PRINTED, at, edit, inbound, outbound, renamed, same_plan
+from yard_env.inputs.loading import load_scenario
+from yard_env.inputs.writer import write_scenario
 from yard_env.plan.writer import write_plan
-from yard_env.scenario.loading import load_scenario
-from yard_env.scenario.writer import write_scenario
 from yard_lab.verdict import judge, judge_file, print_verdict
 
 

@@ -7,7 +7,7 @@ from playwright.sync_api import sync_playwright
 
 import agents
 from tests.plans.example import PRINTED, renamed
-from yard_env.scenario.loading import load_scenario
+from yard_env.inputs.loading import load_scenario
 from yard_lab.report import plan_sections, write_report
 
 QUIET = [

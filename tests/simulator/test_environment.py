@@ -9,10 +9,10 @@ from stable_baselines3.common.vec_env import DummyVecEnv
 
 from agents.vec_env import HumpYardVecEnv
 from yard_env import HumpYardEnv, InputError, Scenario, Yard, load_scenario, split_observation
-from yard_env.observation import layout
-from yard_env.scenario.presets import presets
-from yard_env.scenario.random_yard import random_preset
-from yard_env.scenario.writer import write_scenario
+from yard_env.inputs.writer import write_scenario
+from yard_env.observation.v1 import layout
+from yard_env.traffic.presets import presets
+from yard_env.traffic.random_yard import random_preset
 
 ID = "yard_env:HumpYard-v0"
 

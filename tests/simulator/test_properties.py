@@ -10,8 +10,8 @@ from agents import ONLINE, dispatch
 from tests.strategies import quick, scenarios
 from yard_env import HumpYardEnv, Noise, Simulator, check, score, write_plan
 from yard_env.plan.reader import read_plan
-from yard_env.scenario.presets import presets
-from yard_env.scenario.random_yard import random_preset
+from yard_env.traffic.presets import presets
+from yard_env.traffic.random_yard import random_preset
 
 
 @quick(200)

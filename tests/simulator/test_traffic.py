@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from yard_env import InputError, Noise, load_scenario
-from yard_env.scenario import growth
-from yard_env.scenario.generator import Preset, Traffic, split_seed
-from yard_env.scenario.presets import presets
+from yard_env.traffic import growth
+from yard_env.traffic.generator import Preset, Traffic, split_seed
+from yard_env.traffic.presets import presets
 
 LONG = presets()["like-set3"].generate(0, days=100)
 SHORT = presets()["like-set2"].generate(0, days=5)

@@ -5,13 +5,14 @@ import numpy as np
 from yard_env.bounds.cuts import Cuts
 from yard_env.compiled import kernel
 from yard_env.plan.timeline import Ints
+from yard_env.scenario.durations import pull_minutes
 from yard_env.scenario.model import Scenario
 
 
 def gathering_waits(scenario: Scenario, cuts: Cuts, min_train: int) -> Ints:
     """For each group, the fewest car-minutes that its cars can score when no train is under `min_train` cars."""
     yard, end = scenario.yard, scenario.window_end
-    gone = (cuts.earliest[cuts.train] + yard.pull_base + yard.pull_per_cut).clip(scenario.window_start, end)
+    gone = (cuts.earliest[cuts.train] + pull_minutes(yard, 1, 1)).clip(scenario.window_start, end)
     order = np.lexsort((gone, cuts.group))
     edges = np.searchsorted(cuts.group[order], np.arange(len(cuts.groups) + 1))
     waits = np.zeros(len(cuts.groups), np.int64)

@@ -4,6 +4,7 @@ import numpy as np
 
 from yard_env.bounds.cuts import Cuts
 from yard_env.plan.timeline import Ints
+from yard_env.scenario.durations import pull_minutes
 from yard_env.scenario.model import Yard
 
 
@@ -16,7 +17,7 @@ def pull_turns(yard: Yard, blocks: int) -> Ints:
     one_engine = np.zeros(blocks + 1, np.int64)  # the least sum of end times, by number of blocks reached
     for count in range(1, blocks + 1):
         taken = np.arange(1, min(count, max(widest, 1)) + 1)  # by the first pull, which delays all the rest
-        minutes = yard.pull_base + yard.pull_extra_track * (taken - 1) + yard.pull_per_cut * taken
+        minutes = pull_minutes(yard, taken, taken)
         one_engine[count] = (count * minutes + (count - taken) * yard.pull_gap + one_engine[count - taken]).min()
     least = one_engine
     for _ in range(yard.pull_engines - 1):

@@ -7,33 +7,45 @@ stage adds every train that is in the yard, held outside or announced.
 import numpy as np
 
 from yard_env.compiled import PLAIN_MATH, kernel
-from yard_env.limits import MAX_BLOCKS
+from yard_env.limits import MAX_BLOCKS, NEVER
 from yard_env.sim.receiving import announced_end, is_expected
-from yard_env.sim.state import INDEX, MAX_CANDIDATES, MAX_POOLS, NEVER, NONE, NOTICE, Line, Record, record
+from yard_env.sim.state import INDEX, MAX_CANDIDATES, MAX_POOLS, NONE, NOTICE, WHOLE, Lineup, Record, record
 
 F = np.float32
-STAGES = 4
-ALL = STAGES
+OUTLOOK_STAGES = 4
+ALL_KNOWN = OUTLOOK_STAGES
 MAX_KNOWN = 64
 LONGEST_WAIT = 1500.0  # cap on an estimated wait, in minutes
 LEAST_RATE = 1e-4  # cars a minute
 
-KNOWN = record("train cars minutes ready first_cut end_cut done")  # `train` is NONE until it arrives
-# Estimates for a group: car-minutes that its cars will wait for a train to gather, the same for the cars
-# still to come, and the cars that no legal train could take.
-PROSPECT = record(gather=np.float32, foregone=np.float32, stranded=np.float32, cars=np.float32)
+KNOWN = record(
+    train=WHOLE,  # its index in the lineup, or NONE until it arrives
+    cars=WHOLE,
+    minutes=WHOLE,  # of its hump job
+    ready=WHOLE,  # the minute at which its inspection is expected to end
+    first_cut=WHOLE,  # its span of the lineup's cuts
+    end_cut=WHOLE,
+    done=WHOLE,  # scratch: 1 once a projection has humped it
+)
+PROSPECT = record(
+    gather=np.float32,  # car-minutes that the group's cars will wait for a train to gather
+    foregone=np.float32,  # the same for the cars still to come
+    stranded=np.float32,  # cars that no legal train could take
+    cars=np.float32,  # all of the group's cars
+)
 OUTLOOK = record(
-    "n_known free_tracks",
+    n_known=WHOLE,  # how many of `known` are filled in
+    free_tracks=WHOLE,  # classification tracks with no block
     known=(KNOWN, MAX_KNOWN),  # longest first
-    eta=(np.float32, STAGES),  # minutes until each stage
-    added=(np.float32, STAGES),  # cars that each stage adds
+    eta=(np.float32, OUTLOOK_STAGES),  # minutes until each stage
+    added=(np.float32, OUTLOOK_STAGES),  # cars that each stage adds
     rate=(np.float32, MAX_BLOCKS),  # cars a minute
     headway=(np.float32, MAX_BLOCKS),  # minutes a car
-    pool_headway=(np.float32, MAX_POOLS),
+    pool_headway=(np.float32, MAX_POOLS),  # minutes a car, over a pool's blocks
     room=(np.float32, MAX_BLOCKS),  # on the block's own tracks, once running pulls end
-    tracks=(np.float32, MAX_BLOCKS),
-    cars=(np.float32, (STAGES + 1, MAX_BLOCKS)),  # of each block at each stage
-    prospects=(PROSPECT, (STAGES, MAX_BLOCKS)),  # of each group at each stage
+    tracks=(np.float32, MAX_BLOCKS),  # classification tracks that the block has
+    cars=(np.float32, (OUTLOOK_STAGES + 1, MAX_BLOCKS)),  # of each block at each stage
+    prospects=(PROSPECT, (OUTLOOK_STAGES, MAX_BLOCKS)),  # of each group at each stage
     trial=(np.float32, MAX_BLOCKS),  # scratch: cars of each block if a candidate is chosen
     wait=(np.float32, MAX_BLOCKS),  # scratch
     pool_cars=(np.float32, MAX_BLOCKS),  # scratch
@@ -43,16 +55,16 @@ OUTLOOK = record(
 
 
 @kernel
-def look_ahead(s: Record, line: Line, o: Record) -> None:
+def look_ahead(s: Record, lineup: Lineup, o: Record) -> None:
     _survey_bowl(s, o)
-    _list_known(s, line, o)
+    _list_known(s, lineup, o)
     n = s.yard.n_blocks
     for b in range(n):
         o.rate[b] = s.blocks[b].arrived
-        o.cars[ALL, b] = o.cars[1, b]
+        o.cars[ALL_KNOWN, b] = o.cars[1, b]
     for known in o.known[: o.n_known]:
-        for cut in line.cuts[known.first_cut : known.end_cut]:
-            o.cars[ALL, cut.block] += cut.cars
+        for cut in lineup.cuts[known.first_cut : known.end_cut]:
+            o.cars[ALL_KNOWN, cut.block] += cut.cars
             if known.train == NONE:
                 o.rate[cut.block] += cut.cars
     for b in range(n):
@@ -63,8 +75,8 @@ def look_ahead(s: Record, line: Line, o: Record) -> None:
         for b in s.yard.members[s.yard.pools[p].first : s.yard.pools[p].end]:
             rate += o.rate[b]
         o.pool_headway[p] = 1 / rate
-    _project_stages(s, line, o)
-    for stage in range(STAGES):
+    _project_stages(s, lineup, o)
+    for stage in range(OUTLOOK_STAGES):
         for g in range(s.yard.n_groups):
             appraise(s, o, g, o.cars[stage], o.prospects[stage, g])
 
@@ -91,14 +103,14 @@ def _survey_bowl(s: Record, o: Record) -> None:
 
 
 @kernel
-def _list_known(s: Record, line: Line, o: Record) -> None:
+def _list_known(s: Record, lineup: Lineup, o: Record) -> None:
     o.n_known = 0
     for track in s.receiving[: s.yard.n_receiving]:
         if track.train != NONE:
-            _add_known(o, line.trains[track.train], track.train, track.inspected)
-    for train in s.held[: s.n_held]:
-        _add_known(o, line.trains[train], train, max(s.now, s.hump_ready) + s.yard.inspection)
-    for announced in line.timetable[s.first_expected : announced_end(s, line)]:
+            _add_known(o, lineup.trains[track.train], track.train, track.inspected)
+    for train in s.outside[: s.n_outside]:
+        _add_known(o, lineup.trains[train], train, max(s.now, s.hump_ready) + s.yard.inspection)
+    for announced in lineup.announced[s.first_expected : announced_end(s, lineup)]:
         if is_expected(s, announced):
             due = announced.due if announced.due > s.now else s.now + NOTICE // 4  # a guess for an overdue train
             _add_known(o, announced, NONE, due + s.yard.inspection)
@@ -131,12 +143,12 @@ def next_known(o: Record, at: int) -> int:
 
 
 @kernel
-def _project_stages(s: Record, line: Line, o: Record) -> None:
+def _project_stages(s: Record, lineup: Lineup, o: Record) -> None:
     at, first = max(s.now, s.hump_ready), 1
     o.eta[0] = o.added[0] = 0
     if s.job.train != NONE:
-        o.eta[1], o.added[1], first = s.job.end - s.now, line.trains[s.job.train].cars, 2
-    for stage in range(first, STAGES):
+        o.eta[1], o.added[1], first = s.job.end - s.now, lineup.trains[s.job.train].cars, 2
+    for stage in range(first, OUTLOOK_STAGES):
         for b in range(s.yard.n_blocks):
             o.cars[stage, b] = o.cars[stage - 1, b]
         i = next_known(o, at)
@@ -147,7 +159,7 @@ def _project_stages(s: Record, line: Line, o: Record) -> None:
         end = max(at, known.ready) + known.minutes
         o.eta[stage], o.added[stage], known.done = end - s.now, known.cars, 1
         at = end + s.yard.hump_interval
-        for cut in line.cuts[known.first_cut : known.end_cut]:
+        for cut in lineup.cuts[known.first_cut : known.end_cut]:
             o.cars[stage, cut.block] += cut.cars
 
 

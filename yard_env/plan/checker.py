@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from yard_env.limits import NEVER
 from yard_env.plan.breach import Breach, clock
 from yard_env.plan.records import Inbound, Outbound, Plan
-from yard_env.plan.timeline import NEVER, or_never
+from yard_env.plan.timeline import or_never
 from yard_env.scenario.model import MAX_PULL, Scenario, Yard
 
 __all__ = ["Breach", "check"]

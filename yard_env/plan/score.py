@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from yard_env.limits import NEVER
 from yard_env.plan.records import Plan
-from yard_env.plan.timeline import NEVER, STAGES, Ints, or_never, timeline
+from yard_env.plan.timeline import WAIT_STAGES, Ints, or_never, timeline
 from yard_env.scenario.model import DAY, Scenario
 
 
@@ -29,7 +30,7 @@ class Score:
     held_trains: int  # inbound trains kept outside
     held_minutes: int  # train-minutes
     max_held: int
-    stage_car_minutes: dict[str, int]  # by STAGES; sums to car_minutes
+    stage_car_minutes: dict[str, int]  # by WAIT_STAGES; sums to car_minutes
     utilisation: dict[str, float]  # hump, engines, receiving, classification, departure; from 0 to 1
 
     def gap_to(self, bound: int) -> float:
@@ -72,7 +73,7 @@ def score(scenario: Scenario, plan: Plan) -> Score:
         held_trains=int(np.count_nonzero(held)),
         held_minutes=int(held.sum()),
         max_held=int(held.max(initial=0)),
-        stage_car_minutes=dict(zip(STAGES, (stages @ cars).tolist(), strict=True)),
+        stage_car_minutes=dict(zip(WAIT_STAGES, (stages @ cars).tolist(), strict=True)),
         utilisation=_utilisation(scenario, plan),
     )
 

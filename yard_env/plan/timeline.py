@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from yard_env.limits import NEVER
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
 
-NEVER = 10**9  # the time of what has not happened
-STAGES = ("held", "inspection", "hump_queue", "humping", "bowl", "pull")
+WAIT_STAGES = ("held", "inspection", "hump_queue", "humping", "bowl", "pull")
 
 Ints = NDArray[np.int64]
 
@@ -32,7 +32,7 @@ class Timeline(NamedTuple):
         return np.where(self.pull_end > scenario.window_start, self.cars.clip(0), 0)
 
     def stage_waits(self, scenario: Scenario) -> Ints:
-        """The minutes that one car spends in each of `STAGES` inside the window: (stages, itineraries)."""
+        """The minutes that one car spends in each of `WAIT_STAGES` inside the window: (stages, itineraries)."""
         inspected = np.minimum(self.entry + scenario.yard.inspection, self.hump_start)
         marks = np.stack([self.due, self.entry, inspected, self.hump_start, self.hump_end, self.pull_start])
         gone = np.maximum(self.pull_end, self.due)

@@ -1,1 +1,1 @@
-"""Scenarios: the model, readers, the traffic generator and arrival noise."""
+"""What is to be dispatched: a yard, its trains and the scored window, as plain data."""

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from yard_env import limits
 from yard_env.errors import InputError
+from yard_env.limits import MAX_PULL
 
 DAY = 1440
-MAX_PULL = 140  # cars that one pull job can move
 
 
 @dataclass(frozen=True, kw_only=True)

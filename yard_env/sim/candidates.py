@@ -1,7 +1,7 @@
 """The list of candidates offered at a decision, and the journal of what was done."""
 
 from yard_env.compiled import kernel
-from yard_env.sim.state import MAX_CANDIDATES, NEVER, NONE, Line, Record
+from yard_env.sim.state import MAX_CANDIDATES, NONE, TOP_RANK, Lineup, Record
 
 
 @kernel
@@ -31,7 +31,7 @@ def offer(s: Record, merit: float, seniority: float) -> None:
 @kernel
 def offer_hold(s: Record) -> None:
     c = draft(s, NONE, NONE, 0, 0)
-    c.hold, c.merit, c.seniority = 1, -NEVER, -NEVER
+    c.hold, c.merit, c.seniority = 1, -TOP_RANK, -TOP_RANK
     s.candidates[s.n_candidates] = c
     s.n_candidates += 1
 
@@ -59,9 +59,9 @@ def most_merit(s: Record) -> int:
 
 
 @kernel
-def note(s: Record, line: Line, what: int, subject: int, track: int, cars: int, until: int, departs: int) -> None:
-    if len(line.journal):
-        entry = line.journal[s.n_entries]
+def note(s: Record, lineup: Lineup, what: int, subject: int, track: int, cars: int, until: int, departs: int) -> None:
+    if len(lineup.journal):
+        entry = lineup.journal[s.n_entries]
         entry.what, entry.time, entry.until, entry.departs = what, s.now, until, departs
         entry.subject, entry.track, entry.cars = subject, track, cars
         s.n_entries += 1

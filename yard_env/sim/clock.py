@@ -3,83 +3,84 @@
 import numpy as np
 
 from yard_env.compiled import kernel
+from yard_env.limits import NEVER
 from yard_env.sim.candidates import most_merit, most_senior, offer_hold
 from yard_env.sim.hump import finish_hump, offer_humps, offer_tracks, place, start_hump
 from yard_env.sim.pulls import finish_pull, free_engine, longest_pull, offer_pulls, start_pull
 from yard_env.sim.receiving import admit, free_receiving_track, is_expected, next_announced, offer_admissions, receive
-from yard_env.sim.state import ADMIT, ASSIGN, FINISHED, HUMP, NEVER, NONE, PULL, Line, Record
+from yard_env.sim.state import ADMIT, ASSIGN, FINISHED, HUMP, NONE, PULL, Lineup, Record
 
 OPEN = -1  # the action that opens the run, or goes on from a pause
 PATIENCE = 30  # a pull is held for at most this long before the dispatcher is asked again
 
 
 @kernel
-def step(s: Record, line: Line, action: int) -> None:
+def step(s: Record, lineup: Lineup, action: int) -> None:
     """Carry out a candidate, or OPEN. Then make every forced move, up to the next decision or the window's end."""
     if action == OPEN:
-        receive(s, line)
+        receive(s, lineup)
     else:
-        _carry_out(s, line, s.candidates[action])
+        _carry_out(s, lineup, s.candidates[action])
     while s.now < s.yard.window_end:
-        _find_candidates(s, line)
+        _find_candidates(s, lineup)
         if s.n_candidates > 1:
             s.senior, s.best = most_senior(s), most_merit(s)
             return
         if s.n_candidates == 1:
-            _carry_out(s, line, s.candidates[0])
+            _carry_out(s, lineup, s.candidates[0])
             continue
-        at = _next_event(s, line)
-        if at >= s.pause:
+        at = _next_event(s, lineup)
+        if at >= s.stop_at:
             return
-        _pass_time(s, line, at)
+        _pass_time(s, lineup, at)
     s.decision, s.n_candidates = FINISHED, 0
 
 
 @kernel
-def _carry_out(s: Record, line: Line, c: Record) -> None:
+def _carry_out(s: Record, lineup: Lineup, c: Record) -> None:
     if s.decision == ADMIT:
-        admit(s, line, c)
+        admit(s, lineup, c)
     elif s.decision == ASSIGN:
-        place(s, line, c)
+        place(s, lineup, c)
     elif s.decision == HUMP and c.hold:
-        s.hump_held = 1
+        s.hump_paused = 1
     elif s.decision == HUMP:
-        start_hump(s, line, c)
-        s.pull_held_until = 0
+        start_hump(s, lineup, c)
+        s.pulls_paused_until = 0
     elif c.hold:
-        s.pull_held_until = s.now + PATIENCE
+        s.pulls_paused_until = s.now + PATIENCE
     else:
-        start_pull(s, line, c)
+        start_pull(s, lineup, c)
 
 
 @kernel
-def _find_candidates(s: Record, line: Line) -> None:
+def _find_candidates(s: Record, lineup: Lineup) -> None:
     s.n_candidates = 0
     if s.job.train != NONE and s.job.cursor < s.job.n_cuts:
         s.decision = ASSIGN
         offer_tracks(s)
         return
     s.decision = ADMIT
-    offer_admissions(s, line)
-    if s.n_candidates == 0 and s.hump_ready <= s.now and not s.hump_held:
+    offer_admissions(s, lineup)
+    if s.n_candidates == 0 and s.hump_ready <= s.now and not s.hump_paused:
         s.decision = HUMP
-        offer_humps(s, line)
+        offer_humps(s, lineup)
     if s.n_candidates == 0 and free_engine(s) != NONE:
         s.decision = PULL
-        _find_pulls(s, line)
+        _find_pulls(s, lineup)
 
 
 @kernel
-def _find_pulls(s: Record, line: Line) -> None:
-    may_hold = _work_in_hand(s) or (next_announced(s, line) < NEVER and free_receiving_track(s, 1) != NONE)
-    if may_hold and s.pull_held_until > s.now:
+def _find_pulls(s: Record, lineup: Lineup) -> None:
+    may_hold = _work_in_hand(s) or (next_announced(s, lineup) < NEVER and free_receiving_track(s, 1) != NONE)
+    if may_hold and s.pulls_paused_until > s.now:
         return
     most = longest_pull(s)
     if most >= s.yard.min_train:
         offer_pulls(s, s.yard.min_train, most)
     if s.n_candidates and may_hold:
         offer_hold(s)
-    elif s.n_candidates == 0 and _stuck_for_good(s, line):
+    elif s.n_candidates == 0 and _stuck_for_good(s, lineup):
         offer_pulls(s, 1, most)
 
 
@@ -95,7 +96,7 @@ def _work_in_hand(s: Record) -> bool:
 
 
 @kernel
-def _stuck_for_good(s: Record, line: Line) -> bool:
+def _stuck_for_good(s: Record, lineup: Lineup) -> bool:
     """With no legal hump or pull: whether only an undersized train can get a waiting train over the hump."""
     if s.unsorted == 0 or _work_in_hand(s) or longest_pull(s) < s.yard.min_train:
         return False
@@ -104,10 +105,10 @@ def _stuck_for_good(s: Record, line: Line) -> bool:
         if track.train == NONE:
             longest_free = max(longest_free, track.capacity)
         else:
-            train = line.trains[track.train]
+            train = lineup.trains[track.train]
             could_fit |= train.end_cut - train.first_cut <= s.yard.n_bowl
     if longest_free:
-        for coming in line.timetable[s.first_expected : s.yard.n_announced]:
+        for coming in lineup.announced[s.first_expected : s.yard.n_announced]:
             if coming.cars <= longest_free and is_expected(s, coming):
                 return False  # it may fit, and complete a train
     return could_fit
@@ -119,13 +120,13 @@ def _sooner(s: Record, best: int, time: int) -> int:
 
 
 @kernel
-def _next_event(s: Record, line: Line) -> int:
+def _next_event(s: Record, lineup: Lineup) -> int:
     at = s.yard.window_end
     if s.n_arrived < s.yard.n_trains:
-        at = _sooner(s, at, line.trains[s.n_arrived].due)
+        at = _sooner(s, at, lineup.trains[s.n_arrived].due)
     if s.job.train != NONE:
         at = _sooner(s, at, s.job.end)
-    at = _sooner(s, _sooner(s, at, s.hump_ready), s.pull_held_until)
+    at = _sooner(s, _sooner(s, at, s.hump_ready), s.pulls_paused_until)
     for track in s.receiving[: s.yard.n_receiving]:
         at = _sooner(s, at, track.inspected)
     for engine in s.engines[: s.yard.n_engines]:
@@ -137,31 +138,31 @@ def _next_event(s: Record, line: Line) -> int:
 
 
 @kernel
-def _pass_time(s: Record, line: Line, until: int) -> None:
+def _pass_time(s: Record, lineup: Lineup, until: int) -> None:
     """Move the clock to an event. Whatever could change the dispatcher's mind ends a hold."""
     s.car_minutes += s.waiting * max(0, until - max(s.now, s.yard.window_start))
     s.now = until
     if s.job.train != NONE and s.job.end == s.now:
         finish_hump(s)
-        s.pull_held_until = 0
+        s.pulls_paused_until = 0
     for engine in s.engines[: s.yard.n_engines]:
         if engine.cars and engine.pull_end == s.now:
             finish_pull(s, engine)
-            s.hump_held = 0
+            s.hump_paused = 0
         if engine.ready == s.now:
-            s.pull_held_until = 0
+            s.pulls_paused_until = 0
     for track in s.receiving[: s.yard.n_receiving]:
         if track.inspected == s.now:
-            s.hump_held = 0
-    receive(s, line)
+            s.hump_paused = 0
+    receive(s, lineup)
 
 
 @kernel
-def replay(states: np.ndarray, line: Line, actions: np.ndarray) -> None:
+def replay(states: np.ndarray, lineup: Lineup, actions: np.ndarray) -> None:
     """Python passes the state as an array of one, which Numba takes in far faster than a bare record."""
     for action in actions:
-        step(states[0], line, action)
+        step(states[0], lineup, action)
 
 
-def open_run(states: np.ndarray, line: Line) -> None:
-    replay(states, line, np.array([OPEN], np.int64))
+def open_run(states: np.ndarray, lineup: Lineup) -> None:
+    replay(states, lineup, np.array([OPEN], np.int64))

@@ -1,8 +1,9 @@
 """Hump jobs: which trains fit in the bowl, and which tracks their cars go to."""
 
 from yard_env.compiled import kernel
+from yard_env.limits import MAX_TRACK_CARS
 from yard_env.sim.candidates import draft, note, offer, offer_hold
-from yard_env.sim.state import HUMPED, MARK_RING, NEVER, NONE, PLACED, Line, Record
+from yard_env.sim.state import HUMPED, MARK_RING, NONE, PLACED, TOP_RANK, Lineup, Record
 
 
 @kernel
@@ -12,7 +13,7 @@ def room(track: Record, at: int) -> int:
 
 
 @kernel
-def lay_out_job(s: Record, line: Line, train: Record) -> None:
+def lay_out_job(s: Record, lineup: Lineup, train: Record) -> None:
     """Fill `s.job` with the train's cuts, those that most need a free track first."""
     job = s.job
     job.end, job.n_cuts, job.cursor = s.now + train.minutes, 0, 0
@@ -21,7 +22,7 @@ def lay_out_job(s: Record, line: Line, train: Record) -> None:
     for track in s.bowl[: s.yard.n_bowl]:
         if track.block != NONE:
             s.blocks[track.block].room += room(track, job.end)
-    for cut in line.cuts[train.first_cut : train.end_cut]:
+    for cut in lineup.cuts[train.first_cut : train.end_cut]:
         own_room, i = s.blocks[cut.block].room, job.n_cuts
         while i > 0 and cut.cars - own_room > max(0, job.cuts[i - 1].cars - job.cuts[i - 1].room):
             job.cuts[i] = job.cuts[i - 1]
@@ -64,7 +65,7 @@ def _can_finish(s: Record, opened: int) -> bool:
 
 
 @kernel
-def offer_humps(s: Record, line: Line) -> None:
+def offer_humps(s: Record, lineup: Lineup) -> None:
     """Each inspected train that fits; and a hold, if waiting could bring another to choose."""
     inspecting = blocked = pulling = False
     for t in range(s.yard.n_receiving):
@@ -74,8 +75,8 @@ def offer_humps(s: Record, line: Line) -> None:
         if track.inspected > s.now:
             inspecting = True
             continue
-        train = line.trains[track.train]
-        lay_out_job(s, line, train)
+        train = lineup.trains[track.train]
+        lay_out_job(s, lineup, train)
         if _can_finish(s, NONE):
             draft(s, track.train, t, train.cars, train.minutes)
             offer(s, train.cars, -track.train)
@@ -88,11 +89,11 @@ def offer_humps(s: Record, line: Line) -> None:
 
 
 @kernel
-def start_hump(s: Record, line: Line, c: Record) -> None:
-    lay_out_job(s, line, line.trains[c.train])
+def start_hump(s: Record, lineup: Lineup, c: Record) -> None:
+    lay_out_job(s, lineup, lineup.trains[c.train])
     s.job.train, s.receiving[c.track].train = c.train, NONE
     s.hump_ready = s.job.end + s.yard.hump_interval
-    note(s, line, HUMPED, c.train, c.track, c.cars, s.job.end, NONE)
+    note(s, lineup, HUMPED, c.train, c.track, c.cars, s.job.end, NONE)
 
 
 @kernel
@@ -111,7 +112,7 @@ def offer_tracks(s: Record) -> None:
             track = s.bowl[t]
             if track.block == cut.block and room(track, s.job.end) > 0:
                 takes_all = room(track, s.job.end) >= cut.cars
-                _offer_track(s, t, NEVER + takes_all * MARK_RING + track.cars - track.leaving)
+                _offer_track(s, t, TOP_RANK + takes_all * (MAX_TRACK_CARS + 1) + track.cars - track.leaving)
         if s.n_candidates == 1 and cut.room >= cut.cars:
             return  # the block's one track takes them all: a second track would only lengthen its pull
     length = 0
@@ -123,14 +124,14 @@ def offer_tracks(s: Record) -> None:
 
 
 @kernel
-def place(s: Record, line: Line, c: Record) -> None:
+def place(s: Record, lineup: Lineup, c: Record) -> None:
     cut, track = s.job.cuts[s.job.cursor], s.bowl[c.track]
     if track.block == cut.block:
         cut.room -= c.cars
     track.block, track.incoming = cut.block, c.cars
     cut.cars -= c.cars
     s.job.cursor += cut.cars == 0
-    note(s, line, PLACED, cut.block, c.track, c.cars, s.job.end, NONE)
+    note(s, lineup, PLACED, cut.block, c.track, c.cars, s.job.end, NONE)
 
 
 @kernel

@@ -6,9 +6,10 @@ from itertools import chain
 
 import numpy as np
 
-from yard_env.scenario.generator import DAYS, WARM_UP_DAYS, Preset
+from yard_env.limits import NEVER
 from yard_env.scenario.model import DAY, Scenario, Train, Yard
-from yard_env.sim.state import CUT, ENTRY, NEVER, NONE, STATE, TRAIN, Line
+from yard_env.sim.state import CUT, ENTRY, NONE, STATE, TRAIN, Lineup
+from yard_env.traffic.generator import DAYS, WARM_UP_DAYS, Preset
 
 _TIMINGS = (
     *("hump_rate", "hump_interval", "inspection", "outbound_interval", "min_train"),
@@ -16,37 +17,37 @@ _TIMINGS = (
 )
 
 
-def pack(scenario: Scenario) -> tuple[np.ndarray, Line]:
-    """The state, shape (1,), as the run opens, and the line of trains."""
+def pack(scenario: Scenario) -> tuple[np.ndarray, Lineup]:
+    """The state, shape (1,), as the run opens, and the lineup of trains."""
     index = {block: number for number, block in enumerate(scenario.blocks)}
-    line = _line(scenario, index)
+    lineup = _lineup(scenario, index)
     window = scenario.opens, scenario.window_start, scenario.window_end
-    state = _opening(scenario.yard, scenario.blocks, line, *window)
+    state = _opening(scenario.yard, scenario.blocks, lineup, *window)
     s = state[0]
     for track, block, cars in scenario.inventory:
         s["bowl"]["block"][track - 1], s["bowl"]["cars"][track - 1] = index[block], cars
         s["blocks"]["arrived"][index[block]] += cars
         s["waiting"] += cars
-    return state, line
+    return state, lineup
 
 
-def pack_generated(preset: Preset, seed: int) -> tuple[np.ndarray, Line]:
+def pack_generated(preset: Preset, seed: int) -> tuple[np.ndarray, Lineup]:
     """As `pack(preset.generate(seed))` for a built-in preset, but several times faster: no `Train` is made."""
     due, consists = preset.traffic.draw(seed, DAYS)
     names = [*preset.traffic.block_shares]
     consists = consists[:, np.argsort(names)]
     owner, blocks = np.nonzero(consists)
     trains, cuts = _arrays(preset.yard, due, owner, blocks, consists[owner, blocks], first_cut=0)
-    line = Line(trains, trains, cuts, np.empty(0, ENTRY))
-    return _opening(preset.yard, tuple(sorted(names)), line, 0, WARM_UP_DAYS * DAY, DAYS * DAY), line
+    lineup = Lineup(trains, trains, cuts, np.empty(0, ENTRY))
+    return _opening(preset.yard, tuple(sorted(names)), lineup, 0, WARM_UP_DAYS * DAY, DAYS * DAY), lineup
 
 
-def _opening(yard: Yard, blocks: tuple[str, ...], line: Line, opens: int, start: int, end: int) -> np.ndarray:
+def _opening(yard: Yard, blocks: tuple[str, ...], lineup: Lineup, opens: int, start: int, end: int) -> np.ndarray:
     state = _empty_yard(yard, blocks).copy().view(STATE)
     s, packed = state[0], state[0]["yard"]
     packed["opens"], packed["window_start"], packed["window_end"] = opens, start, end
-    packed["n_trains"], packed["n_announced"] = len(line.trains), len(line.timetable)
-    s["now"], s["pause"] = opens, NEVER
+    packed["n_trains"], packed["n_announced"] = len(lineup.trains), len(lineup.announced)
+    s["now"], s["stop_at"] = opens, NEVER
     return state
 
 
@@ -55,15 +56,15 @@ def copy_state(state: np.ndarray) -> np.ndarray:
     return state.view(np.uint8).copy().view(STATE)
 
 
-def _line(scenario: Scenario, index: dict[str, int]) -> Line:
+def _lineup(scenario: Scenario, index: dict[str, int]) -> Lineup:
     trains, cuts = _trains(scenario.trains, scenario.yard, index, first_cut=0)
-    timetable = trains
+    announced = trains
     if scenario.announced is not None:
-        timetable, announced_cuts = _trains(scenario.announced, scenario.yard, index, first_cut=len(cuts))
+        announced, announced_cuts = _trains(scenario.announced, scenario.yard, index, first_cut=len(cuts))
         due = {train.name: train.due for train in scenario.trains}
-        timetable["arrives"] = [due.get(train.name, NEVER) for train in scenario.announced]
+        announced["arrives"] = [due.get(train.name, NEVER) for train in scenario.announced]
         cuts = np.concatenate([cuts, announced_cuts])
-    return Line(trains, timetable, cuts, np.empty(0, ENTRY))
+    return Lineup(trains, announced, cuts, np.empty(0, ENTRY))
 
 
 def _trains(

@@ -2,7 +2,8 @@
 
 from yard_env.compiled import kernel
 from yard_env.sim.candidates import draft, note, offer
-from yard_env.sim.state import MARK_RING, NONE, PULLED, TAKEN, Line, Record
+from yard_env.sim.durations import pull_minutes
+from yard_env.sim.state import MARK_RING, NONE, PULLED, TAKEN, Lineup, Record
 
 FULLEST = 4  # every subset of a pool's fullest tracks is offered; the others are only added one by one
 
@@ -85,7 +86,7 @@ def _offer_subset(s: Record, subset: int, count: int, least: int, most: int) -> 
     for listed in s.candidates[: s.n_candidates]:
         if listed.key == c.key:
             return  # combinations overlap
-    c.minutes = s.yard.pull_base + s.yard.pull_extra_track * (c.n_tracks - 1) + s.yard.pull_per_cut * cuts
+    c.minutes = pull_minutes(s.yard, c.n_tracks, cuts)
     offer(s, c.cars / (c.minutes + s.yard.pull_gap), c.cars)
 
 
@@ -117,7 +118,7 @@ def _departure_time(s: Record, earliest: int) -> int:
 
 
 @kernel
-def start_pull(s: Record, line: Line, c: Record) -> None:
+def start_pull(s: Record, lineup: Lineup, c: Record) -> None:
     e, end, d = free_engine(s), s.now + c.minutes, NONE
     for t in range(s.yard.n_departure):
         track = s.departure[t]
@@ -130,9 +131,9 @@ def start_pull(s: Record, line: Line, c: Record) -> None:
     s.departure[d].cars, s.departure[d].departs = c.cars, _departure_time(s, end + s.yard.inspection)
     engine = s.engines[e]
     engine.cars, engine.pull_end, engine.ready = c.cars, end, end + s.yard.pull_gap
-    s.pull_minutes += c.minutes + s.yard.pull_gap
+    s.engine_minutes += c.minutes + s.yard.pull_gap
     s.undersized += c.cars < s.yard.min_train
-    note(s, line, PULLED, e, d, c.cars, end, s.departure[d].departs)
+    note(s, lineup, PULLED, e, d, c.cars, end, s.departure[d].departs)
 
     wanted = c.cars
     for t in c.tracks[: c.n_tracks]:
@@ -143,7 +144,7 @@ def start_pull(s: Record, line: Line, c: Record) -> None:
             for car in range(track.front, track.front + track.leaving):
                 track.marks[car % MARK_RING // 8] &= ~(1 << car % 8)
             track.front = (track.front + track.leaving) % MARK_RING
-        note(s, line, TAKEN, track.block, t, track.leaving, end, NONE)
+        note(s, lineup, TAKEN, track.block, t, track.leaving, end, NONE)
 
 
 @kernel

@@ -1,25 +1,26 @@
 """Arrivals, announcements and admission to the receiving area."""
 
 from yard_env.compiled import kernel
+from yard_env.limits import NEVER
 from yard_env.sim.candidates import draft, note, offer
-from yard_env.sim.state import ENTERED, MAX_CANDIDATES, NEVER, NONE, NOTICE, Line, Record
+from yard_env.sim.state import ENTERED, MAX_CANDIDATES, NONE, NOTICE, Lineup, Record
 
 
 @kernel
-def receive(s: Record, line: Line) -> None:
+def receive(s: Record, lineup: Lineup) -> None:
     """Start the clocks of the trains that are due, and list the longest-waiting ones as held."""
-    while s.n_arrived < s.yard.n_trains and line.trains[s.n_arrived].due <= s.now:
-        train = line.trains[s.n_arrived]
+    while s.n_arrived < s.yard.n_trains and lineup.trains[s.n_arrived].due <= s.now:
+        train = lineup.trains[s.n_arrived]
         s.waiting += train.cars
         s.unsorted += train.cars
-        for cut in line.cuts[train.first_cut : train.end_cut]:
+        for cut in lineup.cuts[train.first_cut : train.end_cut]:
             s.blocks[cut.block].arrived += cut.cars
         s.n_arrived += 1
-    while s.n_listed < s.n_arrived and s.n_held < MAX_CANDIDATES - 1:
-        s.held[s.n_held] = s.n_listed
-        s.n_held += 1
+    while s.n_listed < s.n_arrived and s.n_outside < MAX_CANDIDATES - 1:
+        s.outside[s.n_outside] = s.n_listed
+        s.n_outside += 1
         s.n_listed += 1
-    while s.first_expected < s.yard.n_announced and not is_expected(s, line.timetable[s.first_expected]):
+    while s.first_expected < s.yard.n_announced and not is_expected(s, lineup.announced[s.first_expected]):
         s.first_expected += 1
 
 
@@ -29,18 +30,18 @@ def is_expected(s: Record, announced: Record) -> bool:
 
 
 @kernel
-def announced_end(s: Record, line: Line) -> int:
+def announced_end(s: Record, lineup: Lineup) -> int:
     """The timetable entries from `s.first_expected` up to this one have been announced."""
     end = s.first_expected
-    while end < s.yard.n_announced and line.timetable[end].due <= s.now + NOTICE:
+    while end < s.yard.n_announced and lineup.announced[end].due <= s.now + NOTICE:
         end += 1
     return end
 
 
 @kernel
-def next_announced(s: Record, line: Line) -> int:
+def next_announced(s: Record, lineup: Lineup) -> int:
     """When the next announced train that is not overdue should come."""
-    for announced in line.timetable[s.first_expected : announced_end(s, line)]:
+    for announced in lineup.announced[s.first_expected : announced_end(s, lineup)]:
         if announced.due > s.now and is_expected(s, announced):
             return announced.due
     return NEVER
@@ -62,13 +63,13 @@ def free_receiving_track(s: Record, cars: int) -> int:
 
 
 @kernel
-def offer_admissions(s: Record, line: Line) -> None:
+def offer_admissions(s: Record, lineup: Lineup) -> None:
     longest = 0
-    for train in s.held[: s.n_held]:
-        cars = line.trains[train].cars
+    for train in s.outside[: s.n_outside]:
+        cars = lineup.trains[train].cars
         track = free_receiving_track(s, cars)
         if track != NONE:
-            draft(s, train, track, cars, line.trains[train].minutes)
+            draft(s, train, track, cars, lineup.trains[train].minutes)
             offer(s, cars, -train)
             longest = max(longest, cars)
     if s.n_candidates > 1:
@@ -80,13 +81,13 @@ def offer_admissions(s: Record, line: Line) -> None:
 
 
 @kernel
-def admit(s: Record, line: Line, c: Record) -> None:
+def admit(s: Record, lineup: Lineup, c: Record) -> None:
     track = s.receiving[c.track]
     track.train, track.inspected = c.train, s.now + s.yard.inspection
-    note(s, line, ENTERED, c.train, c.track, c.cars, track.inspected, NONE)
+    note(s, lineup, ENTERED, c.train, c.track, c.cars, track.inspected, NONE)
     kept = 0
-    for train in s.held[: s.n_held]:
-        s.held[kept] = train
+    for train in s.outside[: s.n_outside]:
+        s.outside[kept] = train
         kept += train != c.train
-    s.n_held = kept
-    receive(s, line)
+    s.n_outside = kept
+    receive(s, lineup)

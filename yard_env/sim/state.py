@@ -1,100 +1,189 @@
 """The simulator's data. All that changes is in one fixed-size record, `STATE`, so a copy is one memcpy.
 
-Kernels call that record `s`. Tracks, blocks and trains are indices from 0; times are minutes.
+Kernels call that record `s`. Tracks, engines, blocks and trains are indices from 0. A field described as a "minute"
+is a time counted from day 1, 00:00; "minutes" are a duration. A scratch field means nothing between two decisions.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from yard_env.limits import MAX_BLOCKS, MAX_COMBINATION_ENTRIES, MAX_COMBINATIONS, MAX_ENGINES, MAX_TRACKS
+from yard_env import limits
+from yard_env.limits import MAX_BLOCKS, MAX_ENGINES, MAX_TRACKS
 
 Record = Any  # a NumPy record, whose fields kernels reach as attributes
 
+WHOLE = np.int32
 INDEX = np.uint16  # unsigned, so that kernels need not test for negative indices
 
 NONE = -1
-NEVER = 2**30
+TOP_RANK = 2**30  # a merit or seniority above any count of cars or trains
 MAX_CANDIDATES = 32
-MAX_PULL_TRACKS = 140  # each gives at least one car
-MAX_POOLS = MAX_COMBINATIONS + MAX_BLOCKS
-MARK_RING = 1024  # above the cars of any track
+MAX_PULL_TRACKS = min(limits.MAX_PULL, MAX_TRACKS)  # each track of a pull gives at least one car
+MAX_POOLS = limits.MAX_COMBINATIONS + MAX_BLOCKS
+MARK_RING = 1 << limits.MAX_TRACK_CARS.bit_length()  # a power of two above the cars of any track
 NOTICE = 240  # minutes before a train is due that it is announced, and after that it is still expected
 
 ADMIT, HUMP, ASSIGN, PULL, FINISHED = range(5)  # the decision that the simulator stands at
-ENTERED, HUMPED, PLACED, PULLED, TAKEN = range(5)  # journal entries
+ENTERED, HUMPED, PLACED, PULLED, TAKEN = range(5)  # kinds of journal entry
 
 
-def record(whole_numbers: str = "", **others: Any) -> np.dtype:
-    """A record type with 32-bit `whole_numbers` and other fields given as a type or (type, shape)."""
-    return np.dtype([*((name, np.int32) for name in whole_numbers.split()), *others.items()], align=True)
+def record(**fields: Any) -> np.dtype:
+    """A record type, with each field given as a type or as (type, shape)."""
+    return np.dtype([*fields.items()], align=True)
 
 
-# `arrives` is when the real train is due. In the timetable, kernels may ask only whether that time has come.
-TRAIN = record("due arrives cars minutes first_cut end_cut")
-CUT = record("cars", block=INDEX)
-ENTRY = record("what time until subject track cars departs")
+TRAIN = record(
+    due=WHOLE,  # the minute at which it reaches the yard, or is announced to
+    arrives=WHOLE,  # the minute at which it really does; kernels may ask only whether that has come
+    cars=WHOLE,
+    minutes=WHOLE,  # of its hump job
+    first_cut=WHOLE,  # its cars are the lineup's cuts from `first_cut` up to `end_cut`
+    end_cut=WHOLE,
+)
+CUT = record(cars=WHOLE, block=INDEX)  # one train's cars of one block
+ENTRY = record(
+    what=WHOLE,  # ENTERED, HUMPED, PLACED, PULLED or TAKEN
+    time=WHOLE,  # the minute at which it starts
+    until=WHOLE,  # the minute at which the inspection or the job ends
+    subject=WHOLE,  # the train that entered or was humped, the block placed or taken, or the engine that pulled
+    track=WHOLE,  # in the area that the entry is about
+    cars=WHOLE,
+    departs=WHOLE,  # the minute at which a pulled train leaves
+)
 
 
-class Line(NamedTuple):
+class Lineup(NamedTuple):
     """The arrays whose length depends on the scenario. Only the journal is written to."""
 
     trains: np.ndarray  # (trains,) TRAIN, in order of arrival
-    timetable: np.ndarray  # (announced trains,) TRAIN, in order of announced arrival
+    announced: np.ndarray  # (announced trains,) TRAIN, in order of announced arrival
     cuts: np.ndarray  # (cuts of both,) CUT
     journal: np.ndarray  # (entries,) ENTRY; empty when no plan is being recorded
 
 
-RECEIVING_TRACK = record("capacity train inspected")
-DEPARTURE_TRACK = record("capacity cars departs")
-ENGINE = record("cars pull_end ready")
-BOWL_TRACK = record(
-    # `cars` includes those `leaving` by the pull that ends at `pull_end`, but not those `incoming` from the hump.
-    "capacity block cars leaving pull_end incoming front next reserved",  # scratch
-    marks=(np.uint8, MARK_RING // 8),  # ring of bits from `front`: set where a car is the first of its cut
+RECEIVING_TRACK = record(
+    capacity=WHOLE,  # cars
+    train=WHOLE,  # the train that stands here, or NONE
+    inspected=WHOLE,  # the minute at which its inspection ends
 )
-BLOCK = record("group arrived room first_track")  # `room` and `first_track` are scratch
-POOL = record(first=INDEX, end=INDEX)  # blocks that may share a train, as a span of `members`
-# Connected pools, and their blocks as a span of `grouped`.
-GROUP = record(first_pool=INDEX, end_pool=INDEX, first=INDEX, end=INDEX)
-JOB_CUT = record("block cars room")  # cars still to place, and the room on their block's own tracks
-JOB = record("train end n_cuts cursor", cuts=(JOB_CUT, MAX_BLOCKS))
-CANDIDATE = record(
-    "hold train track cars minutes n_tracks",
+BOWL_TRACK = record(
+    capacity=WHOLE,  # cars
+    block=WHOLE,  # the block that has the track, or NONE
+    cars=WHOLE,  # sorted cars, those `leaving` included
+    leaving=WHOLE,  # cars that a running pull takes
+    pull_end=WHOLE,  # the minute at which that pull ends
+    incoming=WHOLE,  # cars that the running hump job brings
+    front=WHOLE,  # the place in `marks` of the first car that is not leaving
+    next=WHOLE,  # scratch: the block's next track that can be pulled, or NONE
+    reserved=WHOLE,  # scratch: 1 while a trial fit uses the track
+    marks=(np.uint8, MARK_RING // 8),  # a ring with a bit for each car, set for the first car of each cut
+)
+DEPARTURE_TRACK = record(
+    capacity=WHOLE,  # cars
+    cars=WHOLE,  # of its latest train
+    departs=WHOLE,  # the minute at which that train leaves, and the track is free
+)
+ENGINE = record(
+    cars=WHOLE,  # in its running pull, or 0
+    pull_end=WHOLE,  # the minute at which its latest pull ends
+    ready=WHOLE,  # the minute at which it has rested after that
+)
+BLOCK = record(
+    group=WHOLE,  # the group that it belongs to
+    arrived=WHOLE,  # its cars so far, with the initial inventory
+    room=WHOLE,  # scratch: cars that its own tracks can still take
+    first_track=WHOLE,  # scratch: its first track that can be pulled, or NONE
+)
+POOL = record(first=INDEX, end=INDEX)  # blocks that may share a train, as a span of the yard's `members`
+GROUP = record(  # pools that are linked by shared blocks
+    first_pool=INDEX,  # a span of the yard's `pools`
+    end_pool=INDEX,
+    first=INDEX,  # their blocks, as a span of the yard's `grouped`
+    end=INDEX,
+)
+JOB_CUT = record(
+    block=WHOLE,
+    cars=WHOLE,  # that have no track yet
+    room=WHOLE,  # cars that the block's own tracks can still take
+)
+HUMP_JOB = record(
+    train=WHOLE,  # on the hump, or NONE
+    end=WHOLE,  # the minute at which the job ends
+    n_cuts=WHOLE,  # how many of `cuts` are filled in
+    cursor=WHOLE,  # the next of them that needs a track
+    cuts=(JOB_CUT, MAX_BLOCKS),
+)
+CHOICE = record(  # one candidate of a decision
+    hold=WHOLE,  # 1 for the choice to wait
+    train=WHOLE,  # the inbound train, or NONE
+    track=WHOLE,  # the receiving track (admit, hump) or the classification track (assign)
+    cars=WHOLE,  # that it moves
+    minutes=WHOLE,  # of the hump job or the pull
+    n_tracks=WHOLE,  # how many of `tracks` are filled in
     merit=np.float64,  # what the greedy rule maximises
     seniority=np.float64,  # what the first-in-first-out rule maximises
-    key=np.int64,  # of the set of tracks
-    tracks=(np.uint8, MAX_PULL_TRACKS),  # to pull, in order
+    key=np.int64,  # a hash of the set of tracks
+    tracks=(np.uint8, MAX_PULL_TRACKS),  # the classification tracks to pull, in order
 )
 
-YARD = record(
-    "opens window_start window_end hump_interval inspection pull_base pull_extra_track pull_per_cut pull_gap "
-    "outbound_interval min_train max_train n_receiving n_bowl n_departure n_engines n_blocks n_pools n_groups "
-    "n_trains n_announced",
-    hump_rate=np.float64,
-    by_length=(INDEX, MAX_TRACKS),  # bowl tracks, shortest first
+SETTINGS = record(  # what never changes during a run; the durations are those of `Yard`, in minutes
+    opens=WHOLE,  # the minute at which the run starts
+    window_start=WHOLE,  # the first minute that is scored
+    window_end=WHOLE,  # the minute at which the run ends
+    hump_interval=WHOLE,
+    inspection=WHOLE,
+    pull_base=WHOLE,
+    pull_extra_track=WHOLE,
+    pull_per_cut=WHOLE,
+    pull_gap=WHOLE,
+    outbound_interval=WHOLE,
+    min_train=WHOLE,  # cars
+    max_train=WHOLE,  # the most cars of a train that one pull builds
+    n_receiving=WHOLE,  # tracks
+    n_bowl=WHOLE,  # tracks
+    n_departure=WHOLE,  # tracks
+    n_engines=WHOLE,
+    n_blocks=WHOLE,
+    n_pools=WHOLE,
+    n_groups=WHOLE,
+    n_trains=WHOLE,  # in the lineup's `trains`
+    n_announced=WHOLE,  # in the lineup's `announced`
+    hump_rate=np.float64,  # cars a minute
+    by_length=(INDEX, MAX_TRACKS),  # the classification tracks, shortest first
     pools=(POOL, MAX_POOLS),  # each combination, and each block that is in none
-    members=(INDEX, MAX_COMBINATION_ENTRIES + MAX_BLOCKS),
+    members=(INDEX, limits.MAX_COMBINATION_ENTRIES + MAX_BLOCKS),  # the blocks of each pool
     groups=(GROUP, MAX_BLOCKS),
-    grouped=(INDEX, MAX_BLOCKS),
+    grouped=(INDEX, MAX_BLOCKS),  # the blocks of each group
 )
 
 STATE = record(
-    "now decision n_candidates "
-    "pause "  # stop, with no candidates, rather than move the clock to this time; for search
-    "senior best "  # the candidates with the most seniority and the most merit
-    "waiting unsorted "  # cars that are due and not yet pulled; not yet sorted
-    "scored "  # cars whose pull ended inside the window
-    "n_arrived n_listed n_held "  # trains [n_listed, n_arrived) queue outside behind the `held` ones
-    "first_expected "  # no timetable entry before this is still expected
-    "hump_ready hump_held pull_held_until pull_minutes undersized n_entries",
-    car_minutes=np.int64,
-    yard=YARD,
-    held=(np.int32, MAX_CANDIDATES),
-    job=JOB,
-    candidates=(CANDIDATE, MAX_CANDIDATES),
-    draft=CANDIDATE,
-    pool_tracks=(INDEX, MAX_TRACKS),  # scratch
+    now=WHOLE,  # the minute on the clock
+    decision=WHOLE,  # ADMIT, HUMP, ASSIGN, PULL or FINISHED
+    n_candidates=WHOLE,  # how many of `candidates` are filled in
+    stop_at=WHOLE,  # the simulator stops, with no candidates, rather than move the clock to this minute
+    senior=WHOLE,  # the candidate with the most seniority
+    best=WHOLE,  # the candidate with the most merit
+    waiting=WHOLE,  # cars that are due and whose wait has not ended
+    unsorted=WHOLE,  # cars that are due and not yet sorted
+    scored=WHOLE,  # cars whose wait ended inside the window
+    n_arrived=WHOLE,  # trains that are due
+    n_listed=WHOLE,  # trains that have been listed in `outside`; the other arrived ones queue behind them
+    n_outside=WHOLE,  # how many of `outside` are filled in
+    first_expected=WHOLE,  # no announced train before this one is still expected
+    hump_ready=WHOLE,  # the minute from which the next hump job may start
+    hump_paused=WHOLE,  # 1 while the dispatcher's choice to wait with the hump holds
+    pulls_paused_until=WHOLE,  # the minute until which its choice to wait with the engines holds
+    engine_minutes=WHOLE,  # spent on pulls and rests so far
+    undersized=WHOLE,  # trains built with fewer than `min_train` cars
+    n_entries=WHOLE,  # in the journal
+    car_minutes=np.int64,  # the score so far
+    yard=SETTINGS,
+    outside=(WHOLE, MAX_CANDIDATES),  # the trains that have been held outside the longest, oldest first
+    job=HUMP_JOB,
+    candidates=(CHOICE, MAX_CANDIDATES),
+    draft=CHOICE,  # scratch: the candidate that is being described
+    pool_tracks=(INDEX, MAX_TRACKS),  # scratch: the tracks that a pull can choose from, fullest first
     receiving=(RECEIVING_TRACK, MAX_TRACKS),
     departure=(DEPARTURE_TRACK, MAX_TRACKS),
     engines=(ENGINE, MAX_ENGINES),

@@ -36,6 +36,6 @@ def parse_settings(settings: Sequence[str] | None, option: str = "--set") -> dic
 
 def scenario_from(source: str, seed: int, yard: str | None, settings: Sequence[str] | None) -> "Scenario":
     """The scenario that INPUT, `--seed`, `--yard` and `--set` describe."""
-    from yard_env.scenario.loading import load_scenario
+    from yard_env.inputs.loading import load_scenario
 
     return load_scenario(source, seed=seed, yard=yard, settings=parse_settings(settings))

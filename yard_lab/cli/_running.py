@@ -10,14 +10,14 @@ from yard_env.errors import InputError
 from yard_env.files import require_writable
 
 if TYPE_CHECKING:
-    from yard_lab.sweep import Sweeper
+    from yard_lab.sweeps.sweeper import Sweeper
 
 AgentOption = Annotated[
     str, typer.Option("--agent", help="ppo, tuned, greedy, fifo, random, a checkpoint or file.py:function.")
 ]
 AgentsOption = Annotated[str, typer.Option("--agents", metavar="A,B", help="Dispatchers, as for `yard plan --agent`.")]
 FormatOption = Annotated[str, typer.Option("--format", help="Write plans as an xlsx workbook, or as a csv folder.")]
-OutOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="For the tables, and the cells that are kept.")]
+OutOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="For the tables, and the trials that are kept.")]
 ReportOption = Annotated[Path | None, typer.Option("--report", metavar="FILE.html", help="Also write a report page.")]
 SeedsOption = Annotated[int, typer.Option("--seeds", min=1, max=10_000, help="Runs of each case, from --seed on.")]
 WorkersOption = Annotated[int | None, typer.Option("--workers", min=1, help="Cores to use; all by default.")]
@@ -43,22 +43,14 @@ def require_outputs(out: Path | None, report: Path | None, inputs: Iterable[str 
     given = [source for source in inputs if source]
     if out:
         require_writable(out, *given, folder=True)
-        for table in ("runs", *_TABLES):
-            require_writable(out / f"{table}.csv", *given)
     if report:
         from yard_lab.report import require_report_writable
 
         require_report_writable(report, *given)
 
 
-_TABLES = (
-    *("comparison", "hand_over", "robustness", "fluctuation", "bottleneck", "wait_by_stage", "utilisation"),
-    *("capacity", "capacity_in_blocks", "volume", "train_size"),
-)
-
-
 def sweeper_from(out: Path | None, workers: int | None, scheduler: str | None) -> "Sweeper":
-    from yard_lab.sweep import Sweeper
-    from yard_lab.workers import Workers
+    from yard_lab.sweeps.sweeper import Sweeper
+    from yard_lab.sweeps.workers import Workers
 
     return Sweeper(out and out / "cells", Workers(workers, scheduler))

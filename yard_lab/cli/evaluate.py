@@ -29,7 +29,7 @@ def evaluate(
     sources: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Workbooks, train lists or presets.")],
     agents: AgentsOption = "fifo,greedy,tuned,ppo",
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="For the tables, and the plans or kept cells.")
+        Path | None, typer.Option(metavar="DIR", help="For the tables, and the plans or kept trials.")
     ] = None,
     seeds: Annotated[
         int | None, typer.Option(min=1, max=10_000, help="Compare on this many draws of traffic like each input's.")
@@ -49,11 +49,11 @@ def evaluate(
     as_json: JsonOption = False,
 ) -> None:
     """Compare dispatchers on the same trains and export each plan, or compare them over many seeds."""
-    from yard_lab import evaluation
-    from yard_lab.cases import Agent
-    from yard_lab.findings import publish
-    from yard_lab.planners import SEARCH, Planners
+    from yard_lab.experiments import evaluation
+    from yard_lab.experiments.planners import SEARCH, Planners
     from yard_lab.report import Section
+    from yard_lab.report.findings import publish
+    from yard_lab.sweeps.cases import Agent
 
     names, inputs = listed("--agents", agents), [given for given in (*sources, yard) if given]
     require_outputs(out, report, inputs)
@@ -68,8 +68,10 @@ def evaluate(
 
     sections: list[Section] = []
     if seeds:
-        cells = evaluation.seed_cells(sources, scenarios, [*map(Agent.load, names), *handed], range(seed, seed + seeds))
-        runs = sweeper_from(out, workers, scheduler).run(cells, "Evaluating")
+        trials = evaluation.seed_trials(
+            sources, scenarios, [*map(Agent.load, names), *handed], range(seed, seed + seeds)
+        )
+        runs = sweeper_from(out, workers, scheduler).run(trials, "Evaluating")
     else:
         plan_with |= {agent.name: planners.online(agent) for agent in handed}
         export = evaluation.Export(out, format, inputs) if out else None
@@ -77,5 +79,14 @@ def evaluate(
     findings = [evaluation.comparison(runs[~runs["agent"].isin([agent.name for agent in handed])])]
     if handed:
         findings.append(evaluation.worth_of_decisions(runs, names[-1], handed))
-    publish("Dispatchers compared", findings, out=out, report=report, as_json=as_json, runs=runs, sections=sections)
+    publish(
+        "Dispatchers compared",
+        findings,
+        out=out,
+        report=report,
+        as_json=as_json,
+        inputs=inputs,
+        runs=runs,
+        sections=sections,
+    )
     raise typer.Exit(int(runs["faults"].any()))

@@ -25,9 +25,9 @@ def generate(
     format: Annotated[Literal["xlsx", "csv"], typer.Option(help="A workbook, or a CSV file a sheet.")] = "xlsx",
 ) -> None:
     """Write generated traffic, or the worked example, as an input workbook in the official layout."""
-    from yard_env.scenario.loading import EXAMPLE, built_in_names, load_scenario
-    from yard_env.scenario.presets import presets
-    from yard_env.scenario.writer import write_scenario
+    from yard_env.inputs.loading import EXAMPLE, built_in_names, load_scenario
+    from yard_env.inputs.writer import write_scenario
+    from yard_env.traffic.presets import presets
 
     if preset not in built_in_names():
         raise InputError(f"{preset}: no such preset; the presets are {', '.join(built_in_names())}")

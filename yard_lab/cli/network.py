@@ -52,8 +52,8 @@ def run(
     """Run an operations plan: where the cars end up, and what the trains and yards did."""
     from yard_env.network import read_network, result_tables, simulate
     from yard_env.network.writer import write_tables
-    from yard_lab.network_report import headline, run_sections, summary
     from yard_lab.report import write_report
+    from yard_lab.report.network import headline, run_sections, summary
 
     _require_destinations([source], out, report)
     outcome = simulate(_what_if(read_network(source), settings, close_yard, close_link), days)
@@ -121,8 +121,8 @@ def compare(
     from yard_env.network.results import notices
     from yard_env.network.writer import write_tables
     from yard_env.tables.problems import Problems
-    from yard_lab.network_report import ranking_sections
     from yard_lab.report import write_report
+    from yard_lab.report.network import ranking_sections
 
     if len(set(sources)) < 2:
         raise InputError("give two or more different networks to compare")
@@ -161,9 +161,9 @@ def export(
     close_link: CloseLinkOption = None,
 ) -> None:
     """Write one yard's inbound trains, blocks and combinations as an input workbook."""
+    from yard_env.inputs.writer import write_scenario
     from yard_env.network import read_network, simulate, yard_scenario
     from yard_env.network.results import notices
-    from yard_env.scenario.writer import write_scenario
 
     require_writable(out, *_files([source]))
     outcome = simulate(_what_if(read_network(source), settings, close_yard, close_link), days)

@@ -44,7 +44,7 @@ def plan(
     from yard_env.bounds import lower_bound
     from yard_env.errors import InputError
     from yard_env.plan.writer import require_plan_writable, write_plan
-    from yard_lab.planners import SEARCH, Planners
+    from yard_lab.experiments.planners import SEARCH, Planners
     from yard_lab.verdict import judge, print_verdict
 
     inputs = [given for given in (source, yard, agent) if given]

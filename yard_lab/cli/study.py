@@ -56,9 +56,9 @@ def robustness(
     as_json: JsonOption = False,
 ) -> None:
     """Compare dispatchers, and the last one's fixed plan, as arrivals stray further from the timetable."""
-    from yard_lab.cases import Agent
-    from yard_lab.findings import publish
-    from yard_lab.robustness import robustness_cells, robustness_finding
+    from yard_lab.experiments.robustness import robustness_finding, robustness_trials
+    from yard_lab.report.findings import publish
+    from yard_lab.sweeps.cases import Agent
 
     require_outputs(out, report, (source, yard))
     deviations = listed("--levels", levels)
@@ -66,12 +66,12 @@ def robustness(
         raise InputError(*(f"--levels: {level!r} is not a whole number of minutes, 0 or more" for level in wrong))
     loaded = [Agent.load(name) for name in listed("--agents", agents)]
     scenario = _with_trains(scenario_from(source, seed, yard, settings))
-    cells = robustness_cells(
+    trials = robustness_trials(
         scenario, loaded, sorted({*map(int, deviations)}), range(seed, seed + seeds), _noise(noise)
     )
-    runs = sweeper_from(out, workers, scheduler).run(cells, "Robustness")
+    runs = sweeper_from(out, workers, scheduler).run(trials, "Robustness")
     finding = robustness_finding(runs, loaded[-1].name, scenario.name)
-    publish(finding.title, [finding], out=out, report=report, as_json=as_json, runs=runs)
+    publish(finding.title, [finding], out=out, report=report, as_json=as_json, inputs=(source, yard), runs=runs)
     raise typer.Exit(int(runs["faults"].any()))
 
 
@@ -93,9 +93,9 @@ def study(
     as_json: JsonOption = False,
 ) -> None:
     """Answer the planner's questions by simulation: fluctuation, bottleneck, capacity, added volume, train size."""
-    from yard_lab.cases import Agent
-    from yard_lab.findings import publish
+    from yard_lab.report.findings import publish
     from yard_lab.study import QUESTIONS, Study, run_study
+    from yard_lab.sweeps.cases import Agent
 
     report = report or out / "study.html"
     require_outputs(out, report, (source, yard))
@@ -106,7 +106,13 @@ def study(
     setting = Study(scenario, Agent.load(agent), range(seed, seed + seeds), service_level)
     findings, runs = run_study(setting, sweeper_from(out, workers, scheduler), asked)
     publish(
-        f"Study of {scenario.name}, dispatched by {agent}", findings, out=out, report=report, as_json=as_json, runs=runs
+        f"Study of {scenario.name}, dispatched by {agent}",
+        findings,
+        out=out,
+        report=report,
+        as_json=as_json,
+        inputs=(source, yard),
+        runs=runs,
     )
     raise typer.Exit(int(runs["faults"].any()))
 
@@ -118,7 +124,7 @@ def _with_trains(scenario: "Scenario") -> "Scenario":
 
 
 def _noise(given: list[str] | None) -> dict[str, float]:
-    from yard_env.scenario.noise import Noise
+    from yard_env.traffic.noise import Noise
 
     known, values = [part.name for part in fields(Noise) if part.name != "deviation"], {}
     for name, value in parse_settings(given, "--noise").items():

@@ -38,15 +38,15 @@ def train(
     as_json: JsonOption = False,
 ) -> None:
     """Train the PPO dispatcher. DIR/best.safetensors is the checkpoint that did best on the validation seeds."""
-    from yard_lab import training
-    from yard_lab.workers import Workers
+    from yard_lab.experiments import training
+    from yard_lab.sweeps.workers import Workers
 
     flags = {name: value for name, value in (("steps", steps), ("seed", seed)) if value is not None}
     if yard and not scenario:
         raise InputError("--yard goes with --scenario")
     own = scenario_from(scenario, 0, yard, None) if scenario else None
-    wishes = training.Wishes(config, parse_settings(settings) | flags, own, start)
-    runs = training.resumed_runs(out, wishes) if resume else training.new_runs(out, wishes, seeds)
+    request = training.Request(config, parse_settings(settings) | flags, own, start)
+    runs = training.resumed_runs(out, request) if resume else training.new_runs(out, request, seeds)
     try:
         cards = training.train_all(runs, Workers(workers, scheduler))
     except KeyboardInterrupt:
@@ -65,7 +65,7 @@ def tune(
     """Fit the weights of the `tuned` index rule on generated traffic. The defaults made the shipped weights."""
     from agents.tuned import fit_index_rule
     from yard_env.files import require_writable
-    from yard_lab.workers import progress_bar
+    from yard_lab.sweeps.workers import progress_bar
 
     if output.suffix != ".toml":
         raise InputError(f"{output}: the weights are written as TOML; end the name with .toml")

@@ -5,14 +5,14 @@ import pandas as pd
 
 from yard_env.plan.breach import clock
 from yard_env.plan.records import Plan
-from yard_env.plan.timeline import STAGES, timeline
+from yard_env.plan.timeline import WAIT_STAGES, timeline
 from yard_env.scenario.model import Scenario
-from yard_lab.report import charts
+from yard_lab.report.charts import plan as charts
 from yard_lab.report.occupancy import occupancy
 from yard_lab.report.page import Section
 from yard_lab.verdict import STAGE_LABELS, Verdict, judge
 
-_STAGES = [STAGE_LABELS[stage] for stage in STAGES]
+_STAGES = [STAGE_LABELS[stage] for stage in WAIT_STAGES]
 
 
 def plan_sections(scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> list[Section]:
@@ -78,7 +78,7 @@ def _occupancy(scenario: Scenario, plan: Plan) -> Section:
 
 
 def _waits(scenario: Scenario, plan: Plan, verdict: Verdict) -> Section:
-    score, minutes = verdict.score, np.array([verdict.score.stage_car_minutes[stage] for stage in STAGES])
+    score, minutes = verdict.score, np.array([verdict.score.stage_car_minutes[stage] for stage in WAIT_STAGES])
     if not score.car_minutes:
         return Section("Waits", "No car waits inside the window.")
     means, shares = minutes / score.cars, 100 * minutes / score.car_minutes

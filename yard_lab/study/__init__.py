@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from yard_lab.findings import Finding
+from yard_lab.report.findings import Finding
 from yard_lab.study import bottleneck, capacity, fluctuation, train_size, volume
 from yard_lab.study.setting import Study
-from yard_lab.sweep import Sweeper
+from yard_lab.sweeps.sweeper import Sweeper
 
 QUESTIONS = {
     "fluctuation": fluctuation,
@@ -18,11 +18,11 @@ QUESTIONS = {
 
 def run_study(study: Study, sweeper: Sweeper, questions: list[str]) -> tuple[list[Finding], pd.DataFrame]:
     """The answers, and a row for each simulation behind them."""
-    cells = {name: QUESTIONS[name].cells(study) for name in questions}
-    runs = sweeper.run([cell for own in cells.values() for cell in own], "Study")
-    runs.insert(0, "question", [name for name, own in cells.items() for _ in own])
+    trials = {name: QUESTIONS[name].trials(study) for name in questions}
+    runs = sweeper.run([trial for own in trials.values() for trial in own], "Study")
+    runs.insert(0, "question", [name for name, own in trials.items() for _ in own])
     own_runs = (
         runs[runs["question"] == name].dropna(axis=1, how="all").convert_dtypes(convert_floating=False)
-        for name in cells
+        for name in trials
     )
-    return [QUESTIONS[name].finding(study, own) for name, own in zip(cells, own_runs, strict=True)], runs
+    return [QUESTIONS[name].finding(study, own) for name, own in zip(trials, own_runs, strict=True)], runs

@@ -3,13 +3,13 @@
 import pandas as pd
 
 from yard_env import limits
+from yard_env.inputs.settings import AREAS, Settings
 from yard_env.scenario.model import Yard
-from yard_env.scenario.settings import AREAS, Settings
-from yard_lab import plots
-from yard_lab.cases import Cell
-from yard_lab.findings import Finding
-from yard_lab.statistics import interval_text
+from yard_lab.report.charts.sweeps import bars
+from yard_lab.report.findings import Finding
 from yard_lab.study.setting import Study, summary
+from yard_lab.sweeps.cases import Trial
+from yard_lab.sweeps.statistics import interval_text
 from yard_lab.verdict import STAGE_LABELS
 
 _TODAY = "none"
@@ -27,9 +27,9 @@ def _changes(yard: Yard) -> dict[str, Settings]:
     }
 
 
-def cells(study: Study) -> list[Cell]:
+def trials(study: Study) -> list[Trial]:
     changes = _changes(study.scenario.yard)
-    return [cell for name in changes for cell in study.replicates({"change": name}, settings=changes[name])]
+    return [trial for name in changes for trial in study.replicates({"change": name}, settings=changes[name])]
 
 
 def finding(study: Study, runs: pd.DataFrame) -> Finding:
@@ -51,9 +51,9 @@ def finding(study: Study, runs: pd.DataFrame) -> Finding:
         f"{_INSPECTION} gives {interval_text(inspection)}."
     )
     figures = [
-        plots.bars(stages, "stage", "minutes", "Wait by stage", "minutes a car"),
-        plots.bars(resources, "resource", "utilisation", "Utilisation", "share of the window"),
-        plots.bars(table.iloc[1:], "change", "difference", "Change in the wait", "minutes a car"),
+        bars(stages, "stage", "minutes", "Wait by stage", "minutes a car"),
+        bars(resources, "resource", "utilisation", "Utilisation", "share of the window"),
+        bars(table.iloc[1:], "change", "difference", "Change in the wait", "minutes a car"),
     ]
     answer = {
         "stage": longest["stage"],

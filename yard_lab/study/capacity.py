@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from yard_env import limits
-from yard_env.scenario.generator import Preset
 from yard_env.scenario.model import DAY
-from yard_lab import plots
-from yard_lab.cases import Cell, Source
-from yard_lab.findings import Finding
-from yard_lab.statistics import means
+from yard_env.traffic.generator import Preset
+from yard_lab.report.charts.sweeps import curves
+from yard_lab.report.findings import Finding
 from yard_lab.study.setting import Study
+from yard_lab.sweeps.cases import Source, Trial
+from yard_lab.sweeps.statistics import means
 
 _DAYS, _WARM_UP = 45, 10
 _UNSTABLE = 0.01  # share of the arriving cars by which the backlog grows
@@ -29,16 +29,18 @@ class Limit(NamedTuple):
     side: str  # "" if it was found, else "under " or "over " the range tried
 
 
-def cells(study: Study) -> list[Cell]:
+def trials(study: Study) -> list[Trial]:
     scenario, family = study.scenario, Preset.fit(study.scenario)
     yard, source = scenario.yard, Source(family)
     hump_minutes = np.mean([yard.hump_minutes(train.size) + yard.hump_interval for train in scenario.trains])
     hump_load = sum(family.traffic.trains_by_hour) * hump_minutes / DAY
     loads = sorted({1.0, *(float(f"{share / hump_load:.3g}") for share in _HUMP_LOADS)})
     found = [
-        cell
+        trial
         for load in loads
-        for cell in study.replicates({"load": load}, source=source, load=load, days=_DAYS, warm_up=_WARM_UP, noise=None)
+        for trial in study.replicates(
+            {"load": load}, source=source, load=load, days=_DAYS, warm_up=_WARM_UP, noise=None
+        )
     ]
     spare = max(0, len(yard.classification) - len(scenario.blocks))
     most = min(spare + max(2, len(scenario.blocks) // 5), limits.MAX_BLOCKS - len(scenario.blocks))
@@ -92,9 +94,9 @@ def finding(study: Study, runs: pd.DataFrame) -> Finding:
     else:
         sentence += f"Today's {len(scenario.blocks)} blocks already wait longer."
     figures = [
-        plots.curves(by_load, "load", "backlog", "Growth of the backlog", limit=_UNSTABLE),
-        plots.curves(by_load, "load", "mean_wait", "Wait against load", limit=level).update_yaxes(type="log"),
-        plots.curves(by_blocks, "blocks", "mean_wait", "Wait against blocks", limit=level).update_yaxes(type="log"),
+        curves(by_load, "load", "backlog", "Growth of the backlog", limit=_UNSTABLE),
+        curves(by_load, "load", "mean_wait", "Wait against load", limit=level).update_yaxes(type="log"),
+        curves(by_blocks, "blocks", "mean_wait", "Wait against blocks", limit=level).update_yaxes(type="log"),
     ]
     answer: dict[str, Any] = {
         "service_level": level,

@@ -2,23 +2,23 @@
 
 import pandas as pd
 
-from yard_env.scenario.noise import Noise
-from yard_lab import plots
-from yard_lab.cases import Cell
-from yard_lab.findings import Finding
-from yard_lab.statistics import interval_text
+from yard_env.traffic.noise import Noise
+from yard_lab.report.charts.sweeps import curves
+from yard_lab.report.findings import Finding
 from yard_lab.study.setting import Study, summary
+from yard_lab.sweeps.cases import Trial
+from yard_lab.sweeps.statistics import interval_text
 
 _LEVELS = (0, 30, 60, 120, 240)
 _TIMING, _ALL = "early and late", "all disturbances"
 
 
-def cells(study: Study) -> list[Cell]:
+def trials(study: Study) -> list[Trial]:
     return [
-        cell
+        trial
         for level in _LEVELS
         for kind, noise in ((_TIMING, Noise(deviation=level)), (_ALL, Noise.at_level(level)))
-        for cell in study.replicates({"noise": kind, "deviation": level}, noise=noise)
+        for trial in study.replicates({"noise": kind, "deviation": level}, noise=noise)
     ]
 
 
@@ -33,7 +33,7 @@ def finding(study: Study, runs: pd.DataFrame) -> Finding:
         f"change that by {interval_text(timing)}; with closures, cancelled and extra trains and changed consists too, "
         f"by {interval_text(everything)}."
     )
-    figure = plots.curves(runs, "deviation", "trains_per_day", "Departing trains", by="noise")
+    figure = curves(runs, "deviation", "trains_per_day", "Departing trains", by="noise")
     answer = {"trains_per_day": on_time, "change_at_120": timing["difference"]}
     shown = ("noise", "deviation", "trains_per_day", "difference", *measures[1:])
     return Finding(

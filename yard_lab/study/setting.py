@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from yard_env.scenario.model import Scenario
-from yard_env.scenario.noise import Noise
-from yard_lab.cases import Agent, Case, Cell, Source
-from yard_lab.statistics import means, paired
+from yard_env.traffic.noise import Noise
+from yard_lab.sweeps.cases import Agent, Case, Source, Trial
+from yard_lab.sweeps.statistics import means, paired
 
 # One run of fixed trains turns on chance ties. Replicates with this much jitter give each answer an interval.
 JITTER = Noise(deviation=10, heavy_tail=0)
@@ -27,10 +27,10 @@ class Study:
     def source(self) -> Source:
         return Source(self.scenario)
 
-    def replicates(self, labels: dict[str, Any], **changes: Any) -> list[Cell]:
-        """A cell for each seed; `changes` are fields of `Case`."""
+    def replicates(self, labels: dict[str, Any], **changes: Any) -> list[Trial]:
+        """A trial for each seed; `changes` are fields of `Case`."""
         fields: dict[str, Any] = {"source": self.source, "noise": JITTER} | changes
-        return [Cell(Case(seed=seed, **fields), self.agent, labels) for seed in self.seeds]
+        return [Trial(Case(seed=seed, **fields), self.agent, labels) for seed in self.seeds]
 
 
 def summary(

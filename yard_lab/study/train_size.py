@@ -2,18 +2,18 @@
 
 import pandas as pd
 
-from yard_lab import plots
-from yard_lab.cases import Cell
-from yard_lab.findings import Finding
+from yard_lab.report.charts.sweeps import curves
+from yard_lab.report.findings import Finding
 from yard_lab.study.setting import Study, summary
+from yard_lab.sweeps.cases import Trial
 
 _MULTIPLES = (0.4, 0.6, 0.8, 1, 1.2, 1.6, 2)
 
 
-def cells(study: Study) -> list[Cell]:
+def trials(study: Study) -> list[Trial]:
     yard = study.scenario.yard
     sizes = sorted({min(yard.longest_train, max(1, round(yard.min_train * multiple))) for multiple in _MULTIPLES})
-    return [cell for size in sizes for cell in study.replicates({"min_train": size}, settings={"min_train": size})]
+    return [trial for size in sizes for trial in study.replicates({"min_train": size}, settings={"min_train": size})]
 
 
 def finding(study: Study, runs: pd.DataFrame) -> Finding:
@@ -28,8 +28,8 @@ def finding(study: Study, runs: pd.DataFrame) -> Finding:
     )
     sentence = f"By minimum train size, in cars: {'; '.join(parts)}."
     figures = [
-        plots.curves(runs, "min_train", "mean_wait", "Wait against the minimum train size"),
-        plots.curves(runs, "min_train", "trains_per_day", "Trains against the minimum train size"),
+        curves(runs, "min_train", "mean_wait", "Wait against the minimum train size"),
+        curves(runs, "min_train", "trains_per_day", "Trains against the minimum train size"),
     ]
     shown = ("min_train", "mean_wait", "difference", *measures[1:])
     return Finding("train_size", "The minimum train size", sentence, table, figures, shown=shown)

@@ -2,24 +2,24 @@
 
 import pandas as pd
 
-from yard_env.scenario.growth import spare_length
-from yard_lab import plots
-from yard_lab.cases import Cell
-from yard_lab.findings import Finding
-from yard_lab.statistics import interval_text, paired
+from yard_env.traffic.growth import spare_length
+from yard_lab.report.charts.sweeps import curves
+from yard_lab.report.findings import Finding
 from yard_lab.study.setting import Study, summary
+from yard_lab.sweeps.cases import Trial
+from yard_lab.sweeps.statistics import interval_text, paired
 
 _SHARES = (0, 0.05, 0.1, 0.2)
 _LONGER, _MORE = "longer blocks", "more trains"
 
 
-def cells(study: Study) -> list[Cell]:
+def trials(study: Study) -> list[Trial]:
     spare = int(spare_length(study.scenario).sum())
     return [
-        cell
+        trial
         for cars in sorted({min(spare, round(share * study.scenario.cars)) for share in _SHARES})
         for way, kind in ((_LONGER, "cars"), (_MORE, "trains"))
-        for cell in study.replicates({"way": way, "added_cars": cars}, growth=(kind, cars))
+        for trial in study.replicates({"way": way, "added_cars": cars}, growth=(kind, cars))
     ]
 
 
@@ -37,7 +37,7 @@ def finding(study: Study, runs: pd.DataFrame) -> Finding:
     )
     if cars == 0:
         sentence = "Every train already fills the longest receiving track, so only more trains can add cars."
-    figure = plots.curves(runs, "added_cars", "mean_wait", "Wait against added volume", by="way")
+    figure = curves(runs, "added_cars", "mean_wait", "Wait against added volume", by="way")
     answer = {"added_cars": cars, "longer_less_more": gap["difference"]}
     shown = ("way", "added_cars", "mean_wait", "difference", *measures[1:])
     return Finding("volume", "4. Longer blocks or more trains", sentence, table, [figure], answer, shown)

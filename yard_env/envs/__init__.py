@@ -1,0 +1,1 @@
+"""The Gymnasium environments, for one yard or a batch."""

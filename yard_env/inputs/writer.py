@@ -1,0 +1,96 @@
+"""Writes a scenario in the competition's input layout, so that it reads back the same."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from yard_env.errors import InputError
+from yard_env.inputs import layout, names
+from yard_env.inputs.settings import AREAS, PARSERS
+from yard_env.inputs.site import Window, show_clock, show_day_and_time
+from yard_env.scenario.model import DAY, Scenario, Yard
+from yard_env.tables.cells import Cell
+from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
+
+
+def write_scenario(scenario: Scenario, path: str | Path, format: Literal["xlsx", "csv"] = "xlsx") -> None:
+    """Write a workbook, or a folder with a CSV file for each sheet. Arrivals are the actual ones, not the announced."""
+    if format == "xlsx":
+        if Path(path).suffix.lower() != ".xlsx":
+            raise InputError(f"{path}: a workbook's name must end in .xlsx; for a folder of CSV files use --format csv")
+        require_rows_fit(path, layout.TRAINS[0], sum(train.size for train in scenario.trains))
+    spelling = names.PLAIN if _has_plain_names(scenario) else names.JSON
+    values = _yard_values(scenario.yard) | _window_values(scenario) | {"source": repr(scenario.name)[1:-1] or "-"}
+    if spelling is names.JSON:
+        values["spelling"] = "JSON"
+    parameters = [(row.label, values[name]) for name, row in layout.ROWS.items() if name in values]
+    combinations = [spelling.write_combination(blocks) for blocks in scenario.yard.combinations]
+    inventory = [(f"C{track}", spelling.write_block(block), cars) for track, block, cars in scenario.inventory]
+    sheets = {
+        layout.PARAMETERS[0]: pd.DataFrame(parameters, columns=["Parameter", "Value"]),
+        layout.COMBINATIONS[0]: pd.DataFrame({"combination": combinations}),
+        layout.TRAINS[0]: pd.DataFrame(
+            _cars(scenario, spelling), columns=["day", "train_id", "time", "block", "seq_nr"]
+        ),
+    }
+    if inventory or format == "csv":  # in a folder, an older inventory file must not outlive its scenario
+        sheets[layout.INVENTORY[0]] = pd.DataFrame(inventory, columns=["track", "block", "cars"])
+    (write_workbook if format == "xlsx" else write_csv_folder)(path, sheets)
+
+
+def _yard_values(yard: Yard) -> dict[str, Cell]:
+    values: dict[str, Cell] = {name: getattr(yard, name) for name in PARSERS if hasattr(yard, name)} | {"humps": 1}
+    for area in AREAS:
+        tracks = getattr(yard, area)
+        values[f"{area}_tracks"] = len(tracks)
+        values[f"{area}_capacity"] = tracks[0] if len(set(tracks)) == 1 else "; ".join(map(str, tracks))
+    meaning, implied, value = layout.pull_rule(yard.pull_per_cut)
+    values["single_pull"] = values.pop(meaning)
+    if values[implied] == value:
+        del values[implied]
+    if not yard.pull_per_cut:
+        del values["pull_per_cut"]
+    if float(f"{yard.hump_rate:.15g}") != yard.hump_rate:  # more digits than a workbook keeps of a number
+        values["hump_rate"] = str(yard.hump_rate)
+    return values
+
+
+def _window_values(scenario: Scenario) -> dict[str, Cell]:
+    start, end = scenario.window_start, scenario.window_end
+    first, last = start // DAY + 1, -(-end // DAY)
+    values: dict[str, Cell] = {
+        "horizon": f"{show_clock(start % DAY)}-{show_clock(end - (last - 1) * DAY)}",
+        "warm_up": f"{first - 1} days",
+        "evaluation": f"day {first}" if first == last else f"day {first}-day {last}",
+    }
+    official = Window(start, end, opening_time=start % DAY)
+    if not scenario.trains or official.settle(scenario.trains[0].due // DAY + 1, last)[0] != scenario.opens:
+        values["opens"] = show_day_and_time(scenario.opens)
+    return values
+
+
+def _cars(scenario: Scenario, spelling: names.Spelling) -> Iterator[tuple[Cell, ...]]:
+    for train in scenario.trains:
+        day, clock = divmod(train.due, DAY)
+        arrival = day + 1, spelling.write_train(train.name), timedelta(minutes=clock)
+        blocks = (name for block, cars in train.cars.items() for name in [spelling.write_block(block)] * cars)
+        yield from ((*arrival, block, position) for position, block in enumerate(blocks, 1))
+
+
+def _has_plain_names(scenario: Scenario) -> bool:
+    """Whether every name reads back unchanged from a plain cell."""
+    plain, trains, combinations = names.PLAIN, [train.name for train in scenario.trains], scenario.yard.combinations
+    combined = {block for blocks in combinations for block in blocks}
+    try:
+        return (
+            all(name.isprintable() and "_x" not in name for name in (*trains, *scenario.blocks, *combined))
+            and all(plain.read_train(plain.write_train(name)) == name for name in trains)
+            and all(plain.read_block(block) == block for block in scenario.blocks)
+            and all(plain.read_combination(plain.write_combination(blocks)) == blocks for blocks in combinations)
+            and not any(" " in block for block in combined.difference(scenario.blocks))
+        )
+    except ValueError:
+        return False

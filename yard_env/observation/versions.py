@@ -1,0 +1,57 @@
+"""The versions of the observation. An environment, a checkpoint or a set of index weights chooses one."""
+
+import numpy as np
+
+from yard_env.compiled import kernel
+from yard_env.observation.layouts import Layout, Parts
+from yard_env.observation.outlook import OUTLOOK
+from yard_env.observation.v1.layout import LAYOUT as V1
+from yard_env.observation.v1.observe import observe as observe_v1
+from yard_env.sim.state import Lineup, Record
+
+LAYOUTS = {layout.version: layout for layout in (V1,)}
+
+
+def observation_layout(version: int) -> Layout:
+    """The names and places of an observation's values.
+
+    Args:
+        version: 1, as in `HumpYard-v0`.
+    """
+    if not isinstance(version, int) or version not in LAYOUTS:
+        raise ValueError(f"the observation version is {version!r}; this release has {', '.join(map(str, LAYOUTS))}")
+    return LAYOUTS[version]
+
+
+def layout_of_width(width: int) -> Layout:
+    """The layout of observations with this many values, of which the last few may be the critic's hindsight."""
+    fitting = [layout for layout in LAYOUTS.values() if layout.size <= width]
+    if not fitting:
+        raise ValueError(f"an observation has at least {V1.size} values, not {width}")
+    return fitting[-1]
+
+
+def split_observation(observation: np.ndarray) -> Parts:
+    """Split an observation of any version into its parts, without copying it.
+
+    Args:
+        observation: One observation or a batch of them, as a NumPy array or a torch tensor.
+    """
+    return layout_of_width(observation.shape[-1]).split(observation)
+
+
+def new_outlook() -> np.ndarray:
+    """The working memory of `observe`, shape (1,). One serves any number of yards, on one thread."""
+    return np.zeros(1, OUTLOOK)
+
+
+@kernel
+def observe(s: Record, lineup: Lineup, outlook: Record, flat: np.ndarray) -> None:
+    """Fill `flat` with the version of the observation that has its length."""
+    observe_v1(s, lineup, outlook, flat)
+
+
+@kernel
+def observe_one(states: np.ndarray, lineup: Lineup, outlooks: np.ndarray, flat: np.ndarray) -> None:
+    """For Python, as `replay`."""
+    observe(states[0], lineup, outlooks[0], flat)

@@ -1,0 +1,130 @@
+"""The simulator as Python sees it. It needs neither Gymnasium nor torch."""
+
+import operator
+import weakref
+
+import numpy as np
+
+from yard_env.decision import Candidate as Candidate
+from yard_env.decision import Decision as Decision
+from yard_env.observation.versions import new_outlook, observation_layout, observe_one
+from yard_env.plan.records import Plan
+from yard_env.scenario.model import Scenario
+from yard_env.sim.clock import OPEN, open_run, replay
+from yard_env.sim.journal import blank_journal, read_journal
+from yard_env.sim.packing import copy_state, pack
+from yard_env.sim.state import FINISHED, MAX_CANDIDATES
+
+_ONE_ACTION = list(np.arange(MAX_CANDIDATES, dtype=np.int64)[:, None])
+
+
+class Simulator:
+    """One run of a scenario. It stands at a decision until `step` is told which candidate to carry out.
+
+    `states`, `state`, `lineup` and `actions` are for the project's own kernels, and may change between releases.
+
+    Args:
+        scenario: The yard and its trains.
+        observation_version: The version that `observation` gives unless it is asked for another.
+    """
+
+    def __init__(self, scenario: Scenario, *, observation_version: int = 1) -> None:
+        self.scenario, self._layout = scenario, observation_layout(observation_version)
+        self._opening, self.lineup = pack(scenario)
+        self._outlook = new_outlook()
+        self.actions = [OPEN]
+        self._take_state(self._opening)
+        open_run(self.states, self.lineup)
+
+    @property
+    def now(self) -> int:
+        """The time, in minutes from day 1, 00:00."""
+        return int(self.state["now"])
+
+    @property
+    def finished(self) -> bool:
+        """Whether the clock has reached the window's end."""
+        return bool(self.state["decision"] == FINISHED)
+
+    @property
+    def car_minutes(self) -> int:
+        """The score so far."""
+        return int(self.state["car_minutes"])
+
+    @property
+    def mean_wait(self) -> float:
+        """The mean wait so far, in minutes per car."""
+        return self.car_minutes / max(1, int(self.state["scored"] + self.state["waiting"]))
+
+    @property
+    def decision(self) -> Decision:
+        """The decision that the run stands at."""
+        if self.finished:
+            raise RuntimeError("the run is finished: there is no decision to make")
+        return Decision(self)
+
+    def step(self, action: int) -> None:
+        """Carry out one candidate, and run on to the next decision. A refused action changes nothing.
+
+        Args:
+            action: An index into `decision.candidates`.
+
+        Raises:
+            TypeError: The action is not a whole number.
+            ValueError: There is no such candidate.
+        """
+        action = operator.index(action)
+        if not 0 <= action < self.state["n_candidates"]:
+            raise ValueError(f"action {action} is not one of the {self.state['n_candidates']} candidates")
+        self._leave_decisions_behind()
+        self.actions.append(action)
+        replay(self.states, self.lineup, _ONE_ACTION[action])
+
+    def observation(self, version: int | None = None) -> np.ndarray:
+        """What the environment would show now, as a flat array.
+
+        Args:
+            version: The observation version. The default is the one that the simulator was made with.
+        """
+        flat = np.empty((self._layout if version is None else observation_layout(version)).size, np.float32)
+        observe_one(self.states, self.lineup, self._outlook, flat)
+        return flat
+
+    def copy(self) -> "Simulator":
+        """A run that goes on from here, apart from this one."""
+        twin = object.__new__(Simulator)
+        vars(twin).update(vars(self))
+        twin.actions, twin._outlook = self.actions.copy(), new_outlook()
+        twin._take_state(self.states)
+        return twin
+
+    def plan(self) -> Plan:
+        """The finished run's plan, recorded by running its actions again."""
+        if not self.finished:
+            raise RuntimeError(f"the run stands at minute {self.now}: there is a plan only when it is finished")
+        states, lineup = copy_state(self._opening), self.lineup._replace(journal=blank_journal(self.scenario))
+        replay(states, lineup, np.array(self.actions, np.int64))
+        return read_journal(self.scenario, lineup.journal[: states[0]["n_entries"]])
+
+    def __getstate__(self) -> tuple[Scenario, list[int], int]:
+        return self.scenario, self.actions, self._layout.version
+
+    def __setstate__(self, saved: tuple) -> None:
+        Simulator.__init__(self, saved[0], observation_version=saved[2] if saved[2:] else 1)
+        for action in saved[1][1:]:
+            self.step(action)
+
+    def _take_state(self, states: np.ndarray) -> None:
+        self.states = copy_state(states)  # (1,)
+        self.state = self.states[0]
+        self._shown: list[weakref.ref[Decision]] = []
+
+    def _remember(self, decision: Decision) -> None:
+        self._shown.append(weakref.ref(decision))
+
+    def _leave_decisions_behind(self) -> None:
+        """Give a copy of the run to the decisions that someone has kept. Mostly there are none."""
+        for shown in self._shown:
+            if (decision := shown()) is not None:
+                decision._look_at(self.copy())
+        self._shown.clear()

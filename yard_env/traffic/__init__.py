@@ -1,0 +1,1 @@
+"""Generated traffic: presets, random yards, noise and growth."""
