@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from yard_env.envs.single import HumpYardEnv as HumpYardEnv
     from yard_env.errors import InputError as InputError
     from yard_env.inputs.loading import load_scenario as load_scenario
+    from yard_env.observation.versions import observation_layout as observation_layout
     from yard_env.observation.versions import split_observation as split_observation
     from yard_env.plan.checker import check as check
     from yard_env.plan.records import Plan as Plan
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from yard_env.scenario.model import Stock as Stock
     from yard_env.scenario.model import Train as Train
     from yard_env.scenario.model import Yard as Yard
+    from yard_env.scenario.operations import Closure as Closure
+    from yard_env.scenario.operations import Departure as Departure
     from yard_env.simulator import Decision as Decision
     from yard_env.simulator import Simulator as Simulator
     from yard_env.traffic.noise import Noise as Noise
@@ -31,12 +34,14 @@ _HOMES = {
     "HumpYardEnv": "envs.single",
     "InputError": "errors",
     "split_observation": "observation.versions",
+    "observation_layout": "observation.versions",
     "check": "plan.checker",
     "Plan": "plan.records",
     "score": "plan.score",
     "write_plan": "plan.writer",
     "load_scenario": "inputs.loading",
     **dict.fromkeys(("Scenario", "Stock", "Train", "Yard"), "scenario.model"),
+    **dict.fromkeys(("Closure", "Departure"), "scenario.operations"),
     "Noise": "traffic.noise",
     **dict.fromkeys(("Decision", "Simulator"), "simulator"),
 }

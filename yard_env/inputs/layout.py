@@ -49,6 +49,9 @@ ROWS = {
     # Ours, for what the official rows cannot say.
     "pull_base": Row("Base time of a pull (min)", 5, optional=True),
     "pull_gap": Row("Rest between pulls (min)", 3, optional=True),
+    "outbound_inspection": Row("Outbound inspection time (min)", 2, optional=True),
+    "max_delay": Row("Maximum delay of a scheduled train (min)", 2, optional=True),
+    "priority_after": Row("Priority after (min)", 2, optional=True),
     "opens": Row("Run opens", 2, optional=True),
     "spelling": Row("Names are written as", 4, optional=True),
     "source": Row("Source", 1, optional=True),

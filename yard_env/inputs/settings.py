@@ -123,6 +123,10 @@ def _combinations(value: Any) -> tuple[tuple[str, ...], ...]:
     return tuple(tuple(map(cells.text, blocks)) if _is_list(blocks) else split_blocks(blocks) for blocks in listed)
 
 
+def _minutes_or_none(value: Any) -> int | None:
+    return None if value is None or cells.key(value) == "none" else cells.whole(value)
+
+
 def _is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
 
@@ -135,4 +139,6 @@ PARSERS: Mapping[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("pull_base", "pull_extra_track", "pull_per_cut", "pull_gap"), cells.whole),
     **dict.fromkeys(("pull_engines", "min_train", "max_train"), cells.positive),
     "combinations": _combinations,
+    "max_delay": cells.whole,
+    **dict.fromkeys(("outbound_inspection", "priority_after"), _minutes_or_none),
 }

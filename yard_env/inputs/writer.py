@@ -51,8 +51,9 @@ def _yard_values(yard: Yard) -> dict[str, Cell]:
     values["single_pull"] = values.pop(meaning)
     if values[implied] == value:
         del values[implied]
-    if not yard.pull_per_cut:
-        del values["pull_per_cut"]
+    for name in ("pull_per_cut", "outbound_inspection", "max_delay", "priority_after"):
+        if getattr(yard, name) == getattr(Yard, name):
+            del values[name]
     if float(f"{yard.hump_rate:.15g}") != yard.hump_rate:  # more digits than a workbook keeps of a number
         values["hump_rate"] = str(yard.hump_rate)
     return values

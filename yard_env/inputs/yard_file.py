@@ -16,7 +16,7 @@ from yard_env.tables.problems import Place, Problems
 
 FORMAT = 1
 
-_OPTIONAL = {"pull_per_cut", "pull_gap", "combinations"}
+_OPTIONAL = {"pull_per_cut", "pull_gap", "combinations", "outbound_inspection", "max_delay", "priority_after"}
 _WINDOW = dict.fromkeys(("opens", "start", "end"), day_and_time)
 _STOCK = {"track": track_number, "block": cells.text, "cars": cells.whole}
 

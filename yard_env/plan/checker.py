@@ -59,7 +59,7 @@ def _cuts(scenario: Scenario, plan: Plan) -> Iterator[_Cut]:
     humps: dict[str | None, tuple[int, int]] = {None: (scenario.opens, scenario.opens)}
     humps |= {job.train: (or_never(job.hump_start), or_never(job.hump_end)) for job in plan.inbound}
     pulls: dict[str | None, tuple[int, int]] = {job.train: (job.pull_start, job.pull_end) for job in plan.outbound}
-    for inbound, block, cars, track, outbound in plan.itineraries:
+    for inbound, block, cars, track, outbound, *_ in plan.itineraries:
         humped, sorted_at = humps.get(inbound, (NEVER, NEVER))
         pulled, gone = pulls.get(outbound, (NEVER, NEVER))
         yield _Cut(humped, sorted_at, pulled, gone, block, cars, track, inbound, outbound)

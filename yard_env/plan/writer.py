@@ -11,7 +11,7 @@ import pandas as pd
 from yard_env.errors import InputError
 from yard_env.files import require_writable
 from yard_env.plan import layout
-from yard_env.plan.records import Inbound, Itinerary, Outbound, Plan
+from yard_env.plan.records import Inbound, Outbound, Plan, Way
 from yard_env.scenario.model import DAY, Scenario
 from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
 
@@ -40,8 +40,8 @@ def write_plan(scenario: Scenario, plan: Plan, path: str | Path, format: str = "
 
 
 def _tables(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
-    brought: dict[str | None, list[Itinerary]] = defaultdict(list)
-    taken: dict[str | None, list[Itinerary]] = defaultdict(list)
+    brought: dict[str | None, list[Way]] = defaultdict(list)
+    taken: dict[str | None, list[Way]] = defaultdict(list)
     for way in plan.itineraries:
         brought[way.inbound].append(way)
         taken[way.outbound].append(way)
@@ -88,7 +88,7 @@ def _pull(job: Outbound) -> Row:
     return day, job.engine, *times
 
 
-def _load(ways: Sequence[Itinerary]) -> Row:
+def _load(ways: Sequence[Way]) -> Row:
     """The competition counts an outbound train's cuts as its number of blocks."""
     blocks: Counter[str] = Counter()
     for way in ways:
@@ -97,7 +97,7 @@ def _load(ways: Sequence[Itinerary]) -> Row:
     return len(cuts), blocks.total(), ";".join(f"{block}({cars})" for block, cars in sorted(blocks.items())) or None
 
 
-def _itineraries(plan: Plan, ways: Iterable[Itinerary]) -> Iterator[Row]:
+def _itineraries(plan: Plan, ways: Iterable[Way]) -> Iterator[Row]:
     arrivals: dict[str | None, Row] = {job.train: _arrival(job) for job in plan.inbound}
     exits: dict[str | None, Row] = {job.train: (*_pull(job), job.train, f"D{job.track}") for job in plan.outbound}
     blank = (None,) * 5
@@ -107,7 +107,7 @@ def _itineraries(plan: Plan, ways: Iterable[Itinerary]) -> Iterator[Row]:
         yield None, way.block, way.inbound, *arrivals.get(way.inbound, blank), track, *leaving
 
 
-def _by_track(ways: Iterable[Itinerary], form: str) -> str | None:
+def _by_track(ways: Iterable[Way], form: str) -> str | None:
     tracks: Counter[int] = Counter()
     for way in ways:
         if way.track is not None:
@@ -115,7 +115,7 @@ def _by_track(ways: Iterable[Itinerary], form: str) -> str | None:
     return ";".join(form.format(track, cars) for track, cars in sorted(tracks.items())) or None
 
 
-def _hump_states(scenario: Scenario, plan: Plan, brought: dict[str | None, list[Itinerary]]) -> Iterator[Row]:
+def _hump_states(scenario: Scenario, plan: Plan, brought: dict[str | None, list[Way]]) -> Iterator[Row]:
     yield *_dated(scenario.opens), "Hump", None
     jobs = [(j.hump_start, j.hump_end, j.track, j.train) for j in plan.inbound if j.hump_start is not None]
     for start, end, track, train in sorted(jobs, key=lambda job: job[0]):
@@ -124,7 +124,7 @@ def _hump_states(scenario: Scenario, plan: Plan, brought: dict[str | None, list[
             yield *_dated(end), "Hump", _by_track(brought[train], "C{}({})")
 
 
-def _engine_states(scenario: Scenario, plan: Plan, taken: dict[str | None, list[Itinerary]]) -> Iterator[Row]:
+def _engine_states(scenario: Scenario, plan: Plan, taken: dict[str | None, list[Way]]) -> Iterator[Row]:
     jobs = sorted(plan.outbound, key=lambda job: job.pull_start)
     for engine in sorted({*range(1, scenario.yard.pull_engines + 1), *(job.engine for job in jobs)}):
         yield engine, *_dated(scenario.opens), "Pullback", None

@@ -1,100 +1,52 @@
 """A scenario: a yard, its inbound trains and the scored window. Times are whole minutes from day 1, 00:00."""
 
-import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 from yard_env import limits
 from yard_env.errors import InputError
-from yard_env.limits import MAX_PULL
+from yard_env.limits import DAY as DAY
+from yard_env.limits import MAX_PULL as MAX_PULL
+from yard_env.limits import is_whole, out_of_range
+from yard_env.scenario.identity import Identity
+from yard_env.scenario.operations import ClosedSpan, Closure, Departure, Run, resources_of, runs_of, spans_of
+from yard_env.scenario.yard import Yard as Yard
 
-DAY = 1440
-
-
-@dataclass(frozen=True, kw_only=True)
-class Yard:
-    """Tracks, engines and operating times. The defaults are the yard of the official sets 2-5."""
-
-    receiving: tuple[int, ...] = (185,) * 10  # capacity of each track, in cars
-    classification: tuple[int, ...] = (60,) * 42
-    departure: tuple[int, ...] = (207,) * 7
-    hump_rate: float = 2.2  # cars a minute
-    hump_interval: int = 10
-    inspection: int = 45
-    pull_engines: int = 2
-    pull_base: int = 10
-    pull_extra_track: int = 15
-    pull_per_cut: int = 0
-    pull_gap: int = 10
-    outbound_interval: int = 10
-    min_train: int = 25
-    max_train: int = 150
-    combinations: tuple[tuple[str, ...], ...] = ()  # blocks that may share an outbound train
-
-    def __post_init__(self) -> None:
-        for area in ("receiving", "classification", "departure"):
-            object.__setattr__(self, area, tuple(getattr(self, area)))
-        object.__setattr__(self, "combinations", tuple(tuple(dict.fromkeys(c)) for c in self.combinations))
-        if problems := list(self._problems()):
-            raise InputError(*problems)
-
-    @property
-    def longest_train(self) -> int:
-        """The most cars an outbound train can have, on the longest departure track."""
-        return min(MAX_PULL, self.max_train, max(self.departure))
-
-    @cached_property
-    def _exact_rate(self) -> Fraction:
-        return Fraction(str(self.hump_rate))
-
-    def hump_minutes(self, cars: int) -> int:
-        """Minutes to hump a train, in exact arithmetic: 55 cars at 2.2 take 25."""
-        return -(-cars * self._exact_rate.denominator // self._exact_rate.numerator)
-
-    def _problems(self) -> Iterator[str]:
-        for area in ("receiving", "classification", "departure"):
-            tracks = getattr(self, area)
-            yield from _outside(f"the number of {area} tracks", len(tracks), 1, limits.MAX_TRACKS)
-            for capacity in dict.fromkeys(tracks):
-                yield from _outside(f"the capacity of a {area} track", capacity, 1, limits.MAX_TRACK_CARS)
-        if not (math.isfinite(self.hump_rate) and 0.01 <= self.hump_rate <= 1000):
-            yield f"hump_rate is {self.hump_rate}; it must be from 0.01 to 1000 cars a minute"
-        for name in ("hump_interval", "inspection", "outbound_interval"):
-            yield from _outside(name, getattr(self, name), 0, limits.MAX_MINUTES)
-        for name in ("pull_base", "pull_extra_track", "pull_per_cut", "pull_gap"):
-            yield from _outside(name, getattr(self, name), 0, limits.MAX_MINUTES)
-        if self.pull_base == self.pull_per_cut == 0:
-            yield "pull_base and pull_per_cut are both 0; a pull must take time"
-        yield from _outside("pull_engines", self.pull_engines, 1, limits.MAX_ENGINES)
-        yield from _outside("min_train", self.min_train, 1, MAX_PULL)
-        yield from _outside("max_train", self.max_train, 1, limits.MAX_CARS)
-        if self.min_train > self.max_train:
-            yield f"the minimum train size ({self.min_train}) is above the maximum ({self.max_train})"
-        if self.departure and self.min_train > max(self.departure) > 0:
-            yield f"the minimum train size ({self.min_train}) fits no departure track (at most {max(self.departure)})"
-        yield from _outside("the number of combinations", len(self.combinations), 0, limits.MAX_COMBINATIONS)
-        listed = sum(map(len, self.combinations))
-        yield from _outside("the number of blocks listed in combinations", listed, 0, limits.MAX_COMBINATION_ENTRIES)
+_NO_IDENTITY = Identity()
+_DAYS_BEYOND = 8  # past the window's end for which runs and closures are listed, so that each weekly one has a next
 
 
 class Train(NamedTuple):
-    """An inbound train. The order of its cars does not matter to any rule, so only counts are kept."""
+    """An inbound train. The order of its cars does not matter to any rule, so only counts are kept.
 
-    name: str  # as written in plans, such as "i7"
+    Attributes:
+        name: As written in plans, such as "i7".
+        due: When it reaches the yard, in whole minutes from day 1, 00:00.
+        cars: The number of cars of each block.
+    """
+
+    name: str
     due: int
-    cars: Mapping[str, int]  # by block
+    cars: Mapping[str, int]
 
     @property
     def size(self) -> int:
+        """The number of its cars."""
         return sum(self.cars.values())
 
 
 class Stock(NamedTuple):
-    """Cars standing on a classification track (numbered from 1) when the run opens."""
+    """Cars that stand on a classification track when the run opens.
+
+    Attributes:
+        track: The track's number, from 1.
+        block: The block of the cars.
+        cars: How many there are.
+    """
 
     track: int
     block: str
@@ -103,18 +55,40 @@ class Stock(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """Trains are kept in order of arrival. Those due at or after `window_end` are left out."""
+    """A yard, the trains that come to it and the time that is scored. Times are minutes from day 1, 00:00.
+
+    Attributes:
+        yard: The tracks, engines and operating times.
+        trains: The inbound trains. They are kept in order of arrival, without those due at or after `window_end`.
+        window_end: When the run and its scored window end.
+        window_start: When scoring starts. The time before it is a warm-up.
+        opens: When the run starts.
+        inventory: The cars that stand in the bowl when the run starts.
+        announced: The trains that dispatchers are told of, if they differ from those that come.
+        name: What messages and reports call the scenario.
+        departures: The outbound timetable. With one, a car's wait ends when its train leaves.
+        closures: When the hump, engines and tracks cannot be used.
+        identity: The railroad's own dates, train symbols and car ids.
+
+    Raises:
+        InputError: The parts do not fit together. Every problem is listed.
+    """
 
     yard: Yard
     trains: tuple[Train, ...] = field(repr=False)
     window_end: int
     window_start: int = 0
-    opens: int = 0  # when the run starts
+    opens: int = 0
     inventory: tuple[Stock, ...] = ()
-    announced: tuple[Train, ...] | None = field(default=None, repr=False)  # the timetable, if arrivals differ from it
+    announced: tuple[Train, ...] | None = field(default=None, repr=False)
     name: str = field(default="scenario", compare=False)
+    departures: tuple[Departure, ...] = field(default=(), repr=False)
+    closures: tuple[Closure, ...] = field(default=(), repr=False)
+    identity: Identity = field(default=_NO_IDENTITY, repr=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "departures", tuple(row._replace(blocks=(*row.blocks,)) for row in self.departures))
+        object.__setattr__(self, "closures", tuple(self.closures))
         object.__setattr__(self, "trains", _in_order(tuple(t for t in self.trains if t.due < self.window_end)))
         object.__setattr__(self, "inventory", tuple(sorted(self.inventory)))
         if self.announced is not None:
@@ -123,9 +97,28 @@ class Scenario:
             raise InputError(*(f"{self.name}: {problem}" for problem in problems))
 
     @property
-    def timetable(self) -> tuple[Train, ...]:
-        """What dispatchers are told. A train here and in `trains` with one name is the same train."""
+    def expected(self) -> tuple[Train, ...]:
+        """The inbound trains that dispatchers are told of. A train here and in `trains` with one name is the same."""
         return self.trains if self.announced is None else self.announced
+
+    timetable = expected  # its released name; the outbound timetable is `departures`
+
+    @cached_property
+    def runs(self) -> tuple[Run, ...]:
+        """Each departure of the timetable from day 1 to a week past the window's end, in order of time."""
+        return tuple(runs_of(self.departures, self.identity, range(1, self._last_day + 1)))
+
+    @cached_property
+    def closed(self) -> tuple[ClosedSpan, ...]:
+        """Each occurrence of a closure that ends after the run opens, for each resource, in order of time."""
+        longest = max((row.end for row in self.closures if row.day is None), default=0)
+        days = range(1 - longest // DAY, self._last_day + 1)
+        spans = spans_of(self.closures, self.identity, days, self.yard.pull_engines)
+        return tuple(span for span in spans if span.end > max(span.start, self.opens))
+
+    @property
+    def _last_day(self) -> int:
+        return self.window_end // DAY + _DAYS_BEYOND
 
     @cached_property
     def blocks(self) -> tuple[str, ...]:
@@ -135,11 +128,12 @@ class Scenario:
 
     @cached_property
     def cars(self) -> int:
+        """The number of cars, with the initial inventory."""
         return sum(train.size for train in self.trains) + sum(stock.cars for stock in self.inventory)
 
     def unused_names(self) -> Iterator[str]:
         """Names for added trains."""
-        used = {train.name for train in (*self.trains, *self.timetable)}
+        used = {train.name for train in (*self.trains, *self.expected)}
         return (name for number in count(len(used) + 1) if (name := f"i{number}") not in used)
 
     def _problems(self) -> Iterator[str]:
@@ -148,9 +142,18 @@ class Scenario:
                 f"the run opens at minute {self.opens} and is scored from {self.window_start} to {self.window_end}; "
                 "these must be in order"
             )
-        yield from _outside("the last day", -(-self.window_end // DAY), 1, limits.MAX_DAYS)
-        yield from _outside("the number of cars", self.cars, 0, limits.MAX_CARS)
-        yield from _outside("the number of blocks", len(self.blocks), 0, limits.MAX_BLOCKS)
+        for name in ("opens", "window_start", "window_end"):
+            if not is_whole(getattr(self, name)):
+                yield f"{name} is {getattr(self, name)}; it must be a whole number of minutes"
+        for train in (*self.trains, *(self.announced or ())):
+            if not is_whole(train.due):
+                yield f"train {train.name} is due at minute {train.due}; it must be a whole number, so round it up"
+            if type(train.size) is not int and not all(map(is_whole, train.cars.values())):
+                yield f"train {train.name} has a number of cars that is not whole"
+        yield from self._operating_problems()
+        yield from out_of_range("the last day", -(-self.window_end // DAY), 1, limits.MAX_DAYS)
+        yield from out_of_range("the number of cars", self.cars, 0, limits.MAX_CARS)
+        yield from out_of_range("the number of blocks", len(self.blocks), 0, limits.MAX_BLOCKS)
         longest, names = max(self.yard.receiving), set()
         for train in self.trains:
             if train.name in names:
@@ -169,14 +172,44 @@ class Scenario:
             elif track in stocked:
                 yield f"initial inventory lists track C{track} twice"
             else:
-                yield from _outside(f"the initial inventory of track C{track}", cars, 1, bowl[track - 1])
+                yield from out_of_range(f"the initial inventory of track C{track}", cars, 1, bowl[track - 1])
             stocked.add(track)
+
+    def _operating_problems(self) -> Iterator[str]:
+        yard, latest = self.yard, limits.MAX_DAYS * DAY
+        counts = {"hump": 1, "engine": yard.pull_engines}
+        counts |= {area: len(getattr(yard, area)) for area in ("receiving", "classification", "departure")}
+        problems: list[str] = []
+        for row in self.departures:
+            problems += out_of_range(f"the time of train {row.train}", row.time, 0, 2 * DAY - 1)
+            if row.max_cars is not None:
+                problems += out_of_range(f"max_cars of train {row.train}", row.max_cars, 1, limits.MAX_CARS)
+            if not row.blocks:
+                problems.append(f"the timetable gives train {row.train} no blocks")
+            problems += self._day_problems(row, f"train {row.train}")
+        for closure in self.closures:
+            what, named = f"the closure of {closure.resource}", resources_of(closure.resource, yard.pull_engines)
+            if not named or any(number > counts[kind] for kind, number in named):
+                problems.append(f"{what}: the yard has no such hump, engine or track")
+            problems += out_of_range(f"the start of {what}", closure.start, 0, 2 * DAY - 1)
+            problems += out_of_range(f"the end of {what}", closure.end, closure.start + 1, latest)
+            problems += self._day_problems(closure, what)
+        for rows, what in ((self.departures, "timetabled departures"), (self.closures, "closures")):
+            count = sum(self._last_day if row.day is None else 1 for row in rows)
+            problems += out_of_range(f"the number of {what} over the whole run", count, 0, limits.MAX_RUNS)
+        if not problems and self.departures:
+            twice = (name for name, count in Counter(run.name for run in self.runs).items() if count > 1)
+            problems += (f"the timetable has run {name} twice; a train leaves once a day" for name in islice(twice, 5))
+        yield from problems
+
+    def _day_problems(self, row: Departure | Closure, what: str) -> Iterator[str]:
+        if row.day is not None:
+            yield from out_of_range(f"the day of {what}", row.day, -limits.MAX_DAYS, 2 * limits.MAX_DAYS)
+        if row.weekday is not None:
+            yield from out_of_range(f"the weekday of {what}", row.weekday, 0, 6)
+            if self.identity.first_date is None or row.day is not None:
+                yield f"{what} has a weekday, which needs trains with dates and no day beside it"
 
 
 def _in_order(trains: tuple[Train, ...]) -> tuple[Train, ...]:
     return tuple(sorted(trains, key=lambda train: (train.due, len(train.name), train.name)))  # i9 before i10
-
-
-def _outside(what: str, value: int, low: int, high: int) -> Iterator[str]:
-    if not low <= value <= high or value != int(value):
-        yield f"{what} is {value}; it must be a whole number from {low} to {high:,}"

@@ -1,38 +1,62 @@
-"""Seeded disturbances. The undisturbed trains become the timetable that dispatchers are told."""
+"""Seeded disturbances. Dispatchers are told of the undisturbed trains, and learn the truth as it happens."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from yard_env.errors import InputError
 from yard_env.scenario.model import DAY, Scenario, Train
+from yard_env.scenario.operations import Closure
 
 _BUNCH_HEADWAY = 5  # minutes between the trains that follow a closure
+_MOST = {"closures": 100, "breakdowns": 100} | dict.fromkeys(
+    ("deviation", "closure_minutes", "breakdown_minutes"), 10_000
+)
 _LOGNORMAL_MEAN, _LOGNORMAL_SD = math.exp(0.5), math.sqrt((math.e - 1) * math.e)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Noise:
-    """How arrivals differ from the timetable. With one seed, stronger noise moves the same trains further."""
+    """How a run differs from what was announced. With one seed, stronger noise moves the same trains further.
 
-    deviation: float = 0.0  # standard deviation of an arrival, in minutes
-    heavy_tail: float = 0.3  # share of that variance that comes from lognormal delays
-    closures: float = 0.0  # line closures a week
+    Attributes:
+        deviation: The standard deviation of an arrival, in minutes.
+        heavy_tail: The share of that variance that comes from lognormal delays.
+        closures: How often in a week the main line closes. The trains that it stops come in a bunch afterwards.
+        closure_minutes: The length of each closure of the main line.
+        cancelled: The share of trains that are announced and never come.
+        extra: The number of unannounced trains, as a share of the announced.
+        changed_cars: The share of cars that are left behind. As many others are added.
+        breakdowns: How often in a week the hump or one of the engines breaks down.
+        breakdown_minutes: The mean length of a breakdown. Each lasts from a half to one and a half times that.
+    """
+
+    deviation: float = 0.0
+    heavy_tail: float = 0.3
+    closures: float = 0.0
     closure_minutes: float = 240.0
-    cancelled: float = 0.0  # share of trains
-    extra: float = 0.0  # unannounced trains, as a share of the announced
-    changed_cars: float = 0.0  # share of cars that are left behind; as many others are added
+    cancelled: float = 0.0
+    extra: float = 0.0
+    changed_cars: float = 0.0
+    breakdowns: float = 0.0
+    breakdown_minutes: float = 90.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            most = {"deviation": 10_000, "closures": 100, "closure_minutes": 10_000}.get(field.name, 1)
+            most = _MOST.get(field.name, 1)
             if not 0 <= (value := getattr(self, field.name)) <= most:
                 raise InputError(f"noise: {field.name} is {value}; it must be from 0 to {most:,}")
 
     @classmethod
     def at_level(cls, deviation: float) -> "Noise":
-        """Every kind of disturbance, growing together. At 120: 5% cancelled, 5% extra, 10% of cars changed."""
+        """Every disturbance of the inbound trains, growing together. Breakdowns are not among them.
+
+        Args:
+            deviation: The standard deviation of an arrival, in minutes. At 120, 5% of trains are cancelled, 5% are
+                extra and 10% of cars are changed.
+        """
         share = min(1.0, deviation / 2400)
         return cls(
             deviation=deviation,
@@ -44,10 +68,15 @@ class Noise:
         )
 
     def disturb(self, scenario: Scenario, seed: int = 0) -> Scenario:
-        """The scenario as it really runs."""
+        """The scenario as it really runs. Its undisturbed trains become the announced ones.
+
+        Args:
+            scenario: The undisturbed scenario.
+            seed: The seed of the disturbances.
+        """
         if not scenario.trains:
             return scenario
-        timing, closing, cancelling, adding, loading = np.random.default_rng([seed, 1]).spawn(5)
+        timing, closing, cancelling, adding, loading, breaking = np.random.default_rng([seed, 1]).spawn(6)
         trains = self._change_consists(scenario, loading)
         shifts = self._shifts(len(trains), timing)
         runs = cancelling.random(len(trains)) >= self.cancelled
@@ -57,7 +86,15 @@ class Noise:
             if running
         ]
         trains = self._close_line(trains + self._extras(scenario, adding), scenario, closing)
-        return replace(scenario, trains=tuple(trains), announced=scenario.timetable)
+        closures = (*scenario.closures, *self._break_down(scenario, breaking))
+        return replace(scenario, trains=tuple(trains), announced=scenario.expected, closures=closures)
+
+    def _break_down(self, scenario: Scenario, rng: np.random.Generator) -> Iterator[Closure]:
+        resources = ["hump", *(f"engine {number}" for number in range(1, scenario.yard.pull_engines + 1))]
+        for _ in range(rng.poisson(self.breakdowns * (scenario.window_end - scenario.opens) / (7 * DAY))):
+            day, start = divmod(int(rng.integers(scenario.opens, scenario.window_end)), DAY)
+            end = start + max(1, round(self.breakdown_minutes * rng.uniform(0.5, 1.5)))
+            yield Closure(resources[int(rng.random() * len(resources))], start, end, day + 1, announced=False)
 
     def _shifts(self, count: int, rng: np.random.Generator) -> list[int]:
         delay = (rng.lognormal(size=count) - _LOGNORMAL_MEAN) / _LOGNORMAL_SD
@@ -78,7 +115,7 @@ class Noise:
         ]
 
     def _extras(self, scenario: Scenario, rng: np.random.Generator) -> list[Train]:
-        """Copies of timetabled trains at random times."""
+        """Copies of announced trains at random times."""
         count, names = len(scenario.trains), scenario.unused_names()
         chosen, times = rng.random(count) < self.extra, rng.integers(scenario.opens, scenario.window_end, count)
         return [Train(next(names), int(times[i]), scenario.trains[i].cars) for i in np.flatnonzero(chosen)]

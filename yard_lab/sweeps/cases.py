@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
+from datetime import date
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -35,7 +36,7 @@ def _plain(value: Any) -> Any:
         return hashlib.sha256(value.tobytes()).hexdigest()
     if is_dataclass(value):
         return {part.name: getattr(value, part.name) for part in fields(value) if part.name != "name"}
-    return value.item()
+    return value.isoformat() if isinstance(value, date) else value.item()
 
 
 def digest(*values: Any) -> str:
@@ -87,7 +88,7 @@ class Case:
     def __hash__(self) -> int:
         return hash(self.key)
 
-    def timetable(self) -> Scenario:
+    def undisturbed(self) -> Scenario:
         scenario = self.source.traffic
         if isinstance(scenario, Preset):
             scenario = replace(scenario.generate(self.seed, self.days, self.load), window_start=self.warm_up * DAY)
@@ -96,7 +97,7 @@ class Case:
         return with_settings(scenario, self.settings)
 
     def scenario(self) -> Scenario:
-        return self.noise.disturb(self.timetable(), self.seed) if self.noise else self.timetable()
+        return self.noise.disturb(self.undisturbed(), self.seed) if self.noise else self.undisturbed()
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class Agent:
     name: str
     dispatcher: Dispatcher | None  # None is `random`, which takes each case's seed
     key: str | None  # None for a user's function: it may change unseen, so it runs here and is never cached
-    fixed: bool = False  # plans for the timetable, and then follows that plan
+    fixed: bool = False  # plans for the announced trains, and then follows that plan
 
     @classmethod
     def load(cls, name: str) -> "Agent":
@@ -132,7 +133,7 @@ class Agent:
     def plan(self, case: Case, scenario: Scenario) -> Plan:
         dispatcher = self.dispatcher or load_dispatcher("random", case.seed)
         try:
-            return dispatch(scenario, FixedPlan(dispatch(case.timetable(), dispatcher)) if self.fixed else dispatcher)
+            return dispatch(scenario, FixedPlan(dispatch(case.undisturbed(), dispatcher)) if self.fixed else dispatcher)
         except Exception as error:
             if self.key is None:
                 raise InputError(f"{self.name}: the dispatcher failed: {type(error).__name__}: {error}") from error
