@@ -1,16 +1,19 @@
 """Seeded traffic: Poisson arrivals by hour of day, independent train sizes, and cars drawn by block share."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from itertools import compress
+from itertools import chain, compress
 from typing import Any, Literal
 
 import numpy as np
 
 from yard_env import limits
 from yard_env.errors import InputError
+from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY, Scenario, Train, Yard
+from yard_env.scenario.operations import Closure, Departure
 
 Split = Literal["train", "validation", "test"]
 DAYS, WARM_UP_DAYS = 18, 2
@@ -53,6 +56,12 @@ class Traffic:
         cuts = None if mixed else float(np.interp(seen, distinct, draws))
         return cls(tuple(by_hour.tolist()), dict(sorted(sizes.items())), shares, cuts)
 
+    @property
+    def cars_a_day(self) -> dict[str, float]:
+        """The mean arrivals of each block."""
+        cars = sum(self.trains_by_hour) * float(_normalised(self.train_sizes) @ np.array([*self.train_sizes]))
+        return dict(zip(self.block_shares, (cars * _normalised(self.block_shares)).tolist(), strict=True))
+
     def draw(self, seed: int, days: int, load: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
         """Due times, shape (trains,), and cars, shape (trains, blocks), at `load` times the usual rate of trains."""
         rng = np.random.default_rng(seed)
@@ -73,19 +82,37 @@ class Preset:
     name: str
     yard: Yard
     traffic: Traffic
+    departures: tuple[Departure, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    first_date: dt.date | None = None  # of day 1, for departures and closures that go by the weekday
 
     @classmethod
     def fit(cls, scenario: Scenario) -> "Preset":
-        return cls(f"like {scenario.name}", scenario.yard, Traffic.fit(scenario))
+        """Traffic like the scenario's, in its yard, with its timetable and closures."""
+        if dated := [row.train for row in scenario.departures if row.day is not None]:
+            raise InputError(
+                f"{scenario.name}: train {dated[0]} of the timetable runs on one day only, so the timetable cannot "
+                "serve generated traffic; this needs a daily or weekly timetable"
+            )
+        rows = scenario.departures, scenario.closures
+        first_date = scenario.identity.first_date if any(row.weekday is not None for row in chain(*rows)) else None
+        return cls(f"like {scenario.name}", scenario.yard, Traffic.fit(scenario), *rows, first_date)
 
     def as_dict(self) -> dict[str, Any]:
         """Ready for JSON."""
-        return asdict(self)
+        return asdict(self) | {"first_date": self.first_date and self.first_date.isoformat()}
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> "Preset":
         sizes = {int(size): count for size, count in saved["traffic"]["train_sizes"].items()}
-        return cls(saved["name"], Yard(**saved["yard"]), Traffic(**saved["traffic"] | {"train_sizes": sizes}))
+        return cls(
+            saved["name"],
+            Yard(**saved["yard"]),
+            Traffic(**saved["traffic"] | {"train_sizes": sizes}),
+            tuple(Departure(*row) for row in saved.get("departures", ())),
+            tuple(Closure(*row) for row in saved.get("closures", ())),
+            dt.date.fromisoformat(saved["first_date"]) if saved.get("first_date") else None,
+        )
 
     def generate(self, seed: int = 0, days: int = DAYS, load: float = 1.0) -> Scenario:
         """The first two days are an unscored warm-up, when there are more than two."""
@@ -94,8 +121,7 @@ class Preset:
                 f"{self.name}: the seed ({seed}) must be 0 or more, the days ({days}) from 1 to {limits.MAX_DAYS:,} "
                 f"and the load ({load}) above 0"
             )
-        mean_size = _normalised(self.traffic.train_sizes) @ np.array([*self.traffic.train_sizes])
-        if days * load * sum(self.traffic.trains_by_hour) * mean_size > limits.MAX_CARS:
+        if days * load * sum(self.traffic.cars_a_day.values()) > limits.MAX_CARS:
             raise InputError(f"{self.name}: {days} days at load {load} is over the limit of {limits.MAX_CARS:,} cars")
         due, consists = self.traffic.draw(seed, days, load)
         return Scenario(
@@ -107,6 +133,9 @@ class Preset:
             ),
             window_start=WARM_UP_DAYS * DAY if days > WARM_UP_DAYS else 0,
             window_end=days * DAY,
+            departures=self.departures,
+            closures=self.closures,
+            identity=Identity(first_date=self.first_date),
         )
 
 

@@ -44,8 +44,8 @@ def with_longer_trains(scenario: Scenario, cars: int, seed: int) -> Scenario:
 
 
 def with_more_blocks(scenario: Scenario, blocks: int, seed: int) -> Scenario:
-    """Sort the same cars finer: `blocks` times, halve the largest block. Both halves keep its combinations."""
-    rng, combinations = np.random.default_rng([seed, 6]), scenario.yard.combinations
+    """Sort the same cars finer: `blocks` times, halve the largest block. Both keep its combinations and trains."""
+    rng, combinations, departures = np.random.default_rng([seed, 6]), scenario.yard.combinations, scenario.departures
     consists = [Counter(train.cars) for train in scenario.trains]
     totals: Counter[str] = Counter(dict.fromkeys((*scenario.blocks, *(b for c in combinations for b in c)), 0))
     for consist in consists:
@@ -58,5 +58,8 @@ def with_more_blocks(scenario: Scenario, blocks: int, seed: int) -> Scenario:
             consist.update({old: -half, new: half})
         shared = tuple((*pool, new) if old in pool else pool for pool in combinations)
         combinations = shared if shared != combinations else (*combinations, (old, new))
+        departures = tuple(row._replace(blocks=(*row.blocks, new)) if old in row.blocks else row for row in departures)
     trains = tuple(train._replace(cars=dict(+cars)) for train, cars in zip(scenario.trains, consists, strict=True))
-    return replace(scenario, trains=trains, yard=replace(scenario.yard, combinations=combinations))
+    return replace(
+        scenario, trains=trains, yard=replace(scenario.yard, combinations=combinations), departures=departures
+    )

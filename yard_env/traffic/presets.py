@@ -11,7 +11,9 @@ from functools import cache
 from pathlib import Path
 
 from yard_env.scenario.model import Yard
+from yard_env.scenario.operations import Closure
 from yard_env.traffic.generator import Preset, Traffic
+from yard_env.traffic.timetables import timetable_for
 
 
 @cache
@@ -38,7 +40,25 @@ def presets() -> Mapping[str, Preset]:
         _small(light.traffic),
         _large(found["like-set5"].traffic),
     )
-    return found | {preset.name: preset for preset in others}
+    found |= {preset.name: preset for preset in others}
+    lengths = (*[12] * 4, *[20] * 4, *[30] * 4, 45, 45, *[60] * 4)  # 13 blocks, of which most outgrow their track
+    harsh = replace(found["like-set3"], name="harsh", yard=replace(found["like-set3"].yard, classification=lengths))
+    timetabled = [_timetabled(found[name]) for name in (*official, "small")]
+    return found | {preset.name: preset for preset in (harsh, *timetabled, _with_shifts(_timetabled(busy)))}
+
+
+def _timetabled(preset: Preset) -> Preset:
+    name = f"timetabled-{preset.name.removeprefix('like-')}"
+    return replace(preset, name=name, departures=timetable_for(preset.yard, preset.traffic.cars_a_day))
+
+
+def _with_shifts(preset: Preset) -> Preset:
+    """Hump and engines stop for half an hour at three shift changes. Trains may leave late, and none waits long."""
+    starts = (6 * 60, 14 * 60, 22 * 60)
+    closures = tuple(Closure(resource, start, start + 30) for start in starts for resource in ("hump", "engines"))
+    return replace(
+        preset, name="shifts", yard=replace(preset.yard, max_delay=30, priority_after=480), closures=closures
+    )
 
 
 def _ranked_blocks(count: int) -> dict[str, float]:
