@@ -25,6 +25,7 @@ STAGE_LABELS = {
     "bowl": "bowl",
     "pull": "pull",
 }
+TIMETABLE_STAGE_LABELS = STAGE_LABELS | {"departure": "departure track"}
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class Verdict:
     def measures(self) -> dict[str, str]:
         """The measures in words, by label."""
         s, cars = self.score, max(self.score.cars, 1)
-        stages = (f"{STAGE_LABELS[stage]} {minutes / cars:,.1f}" for stage, minutes in s.stage_car_minutes.items())
+        stages = (
+            f"{TIMETABLE_STAGE_LABELS[stage]} {minutes / cars:,.1f}" for stage, minutes in s.stage_car_minutes.items()
+        )
         return {
             "Total wait": f"{s.car_minutes:,} car-minutes over {s.cars:,} cars",
             "Lower bound": f"{self.lower_bound:,} car-minutes" + ("" if self.gap is None else f"; gap {self.gap:.1%}"),

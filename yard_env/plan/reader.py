@@ -8,12 +8,13 @@ from typing import Any
 
 from yard_env.plan import layout
 from yard_env.plan.breach import Breach, clock
-from yard_env.plan.records import Assignment, Inbound, Itinerary, Outbound, Plan
+from yard_env.plan.records import Assignment, Inbound, Itinerary, Outbound, Plan, RunItinerary, Way, pulls_taken
 from yard_env.plan.sheets import Row, read_sheets
 from yard_env.scenario.model import Scenario
 from yard_env.tables.problems import Problems
 
 _TRACK = "classification_track_no"
+_PULL_START = "starting_time_of_pullback_job"
 
 
 def read_plan(scenario: Scenario, path: str | Path) -> tuple[Plan, list[Breach]]:
@@ -26,15 +27,23 @@ def read_plan(scenario: Scenario, path: str | Path) -> tuple[Plan, list[Breach]]
     outbound = tuple(_outbound(row.values) for row in sheets[layout.OUTBOUND])
     assignments = tuple(_assignment(row.values, scenario.window_end) for row in sheets[layout.ASSIGNMENTS])
     tracks = _AssignedTracks(scenario, inbound, assignments)
-    ways: Counter[tuple[str | None, str, int | None, str | None]] = Counter()
+    runs, pulls = {run.name for run in scenario.runs}, defaultdict(list)
+    for job in outbound:
+        pulls[job.train].append(job.pull_start)
+    ways: Counter[Way] = Counter()
     for place, car, copies in sheets[layout.ITINERARY]:
         train, block = car["inbound_train_No"], car["destination_of_block"]
         options = [car[_TRACK]] if _TRACK in car else tracks.open_to(train, block)
         if len(options) > 1:
             problems.add(place, f"block {block!r} has several tracks; add the column {_TRACK} to say which is meant")
-        ways[train, block, options[0] if options else None, car["outbound_train_no"]] += copies
+        way = Itinerary(train, block, 0, options[0] if options else None, car["outbound_train_no"])
+        if way.outbound in runs:
+            starts = pulls[way.outbound]
+            ways[RunItinerary(*way, starts[0] if len(starts) == 1 else car.get(_PULL_START))] += copies
+        else:
+            ways[way] += copies
     problems.raise_any()
-    itineraries = (Itinerary(train, block, cars, track, leaves) for (train, block, track, leaves), cars in ways.items())
+    itineraries = (way._replace(cars=cars) for way, cars in ways.items())
     plan = Plan(inbound, outbound, assignments, tuple(itineraries))
     breaches = (*_repeated_cells(sheets), *_stated_loads(scenario, plan, sheets[layout.OUTBOUND]))
     return plan, list(dict.fromkeys(breaches))
@@ -88,8 +97,9 @@ def _repeated_cells(sheets: Mapping[str, Sequence[Row]]) -> Iterator[Breach]:
         (layout.OUTBOUND, "outbound_train_no", (*layout.PULL, "departure_track_no")),
     ):
         trains = {row.values[named_by.lower()]: row.values for row in sheets[sheet]}
+        pulls = {(row.values[named_by.lower()], row.values.get(_PULL_START)): row.values for row in sheets[sheet]}
         for _, car, _ in sheets[layout.ITINERARY]:
-            train = trains.get(car[named_by], {})
+            train = pulls.get((car[named_by], car.get(_PULL_START))) or trains.get(car[named_by], {})
             if wrong := [header for header in headers if header in car and car[header] != train.get(header)]:
                 yield _difference(sheet, car[named_by], wrong[0], car, train)
 
@@ -112,13 +122,13 @@ def _difference(sheet: str, name: str | None, header: str, car: Mapping[str, Any
 
 def _stated_loads(scenario: Scenario, plan: Plan, rows: Sequence[Row]) -> Iterator[Breach]:
     """Hold each outbound row's size and blocks against each other and against the itinerary."""
-    listed: dict[str | None, Counter[str]] = defaultdict(Counter)
-    for way in plan.itineraries:
-        listed[way.outbound][way.block] += way.cars
+    listed: dict[int | None, Counter[str]] = defaultdict(Counter)
+    for way, pull in zip(plan.itineraries, pulls_taken(plan), strict=True):
+        listed[pull][way.block] += way.cars
     loads = []
-    for job, (_, values, _) in zip(plan.outbound, rows, strict=True):
+    for pull, (job, (_, values, _)) in enumerate(zip(plan.outbound, rows, strict=True)):
         where = job.train, f"D{job.track}", job.pull_start
-        size, cars, stated = values.get("number_of_railcars"), listed[job.train], Counter[str]()
+        size, cars, stated = values.get("number_of_railcars"), listed[pull], Counter[str]()
         for block, count in values.get(layout.CONSIST) or ():
             stated[block] += count
         if stated and size not in (None, stated.total()):

@@ -3,8 +3,11 @@
 Tracks and engines are numbered from 1. Records hold anyone's plan, right or wrong: the checker judges them.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+UNSTATED = -1  # the classification track of cars for which a plan's file leaves a choice of several
 
 
 class Inbound(NamedTuple):
@@ -75,12 +78,31 @@ class Plan:
         outbound: Each pull, with its train, engine, start and end, and the train's departure and departure track.
         assignments: Each span in which a block has a classification track.
         itineraries: The way of every car, in groups of one block that stay together.
+        car_ids: The ids that a plan's file gives the cars of each itinerary. A dispatcher's plan states none,
+            and its cars take the scenario's ids, first in first out.
     """
 
     inbound: tuple[Inbound, ...]
     outbound: tuple[Outbound, ...]
     assignments: tuple[Assignment, ...]
     itineraries: tuple[Way, ...]
+    car_ids: Mapping[Way, tuple[str, ...]] | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.inbound)} trains in, {len({job.train for job in self.outbound})} out>"
+
+
+def pulls_taken(plan: Plan) -> list[int | None]:
+    """For each itinerary, the place in `plan.outbound` of the pull that takes its cars; None if there is none."""
+    places: dict[tuple[str | None, int | None], int] = {}
+    for place, job in enumerate(plan.outbound):
+        places[job.train, None] = places[job.train, job.pull_start] = place
+    return [places.get((way.outbound, way.pull_start)) for way in plan.itineraries]
+
+
+def outbound_trains(plan: Plan) -> dict[str, Outbound]:
+    """Each outbound train as one record: its last pull, reaching back to the start of its first."""
+    trains: dict[str, Outbound] = {}
+    for job in sorted(plan.outbound, key=lambda job: job.pull_start):
+        trains[job.train] = job._replace(pull_start=trains.get(job.train, job).pull_start)
+    return trains

@@ -11,7 +11,8 @@ import pandas as pd
 from yard_env.errors import InputError
 from yard_env.files import require_writable
 from yard_env.plan import layout
-from yard_env.plan.records import Inbound, Outbound, Plan, Way
+from yard_env.plan.cuts import bowl_label
+from yard_env.plan.records import UNSTATED, Inbound, Outbound, Plan, Way, pulls_taken
 from yard_env.scenario.model import DAY, Scenario
 from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
 
@@ -41,10 +42,13 @@ def write_plan(scenario: Scenario, plan: Plan, path: str | Path, format: str = "
 
 def _tables(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
     brought: dict[str | None, list[Way]] = defaultdict(list)
-    taken: dict[str | None, list[Way]] = defaultdict(list)
-    for way in plan.itineraries:
+    taken: dict[Outbound, list[Way]] = defaultdict(list)
+    pulls: dict[Way, Outbound] = {}
+    for way, place in zip(plan.itineraries, pulls_taken(plan), strict=True):
         brought[way.inbound].append(way)
-        taken[way.outbound].append(way)
+        if place is not None:
+            pulls[way] = plan.outbound[place]
+            taken[pulls[way]].append(way)
     entered = {job.train for job in plan.inbound}
     order = [None, *(train.name for train in scenario.trains)]
     ways = [way for train in dict.fromkeys([*order, *brought]) for way in brought[train]]
@@ -54,8 +58,8 @@ def _tables(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
             *((job.train, *_arrival(job)) for job in plan.inbound),
             *((train.name, *(None,) * 5) for train in scenario.trains if train.name not in entered),
         ],
-        layout.OUTBOUND: ((job.train, *_pull(job), f"D{job.track}", *_load(taken[job.train])) for job in plan.outbound),
-        layout.ITINERARY: _itineraries(plan, ways),
+        layout.OUTBOUND: ((job.train, *_pull(job), f"D{job.track}", *_load(taken[job])) for job in plan.outbound),
+        layout.ITINERARY: _itineraries(plan, ways, pulls),
         layout.HUMP_ENGINE: _hump_states(scenario, plan, brought),
         layout.PULL_ENGINES: _engine_states(scenario, plan, taken),
     }
@@ -97,20 +101,19 @@ def _load(ways: Sequence[Way]) -> Row:
     return len(cuts), blocks.total(), ";".join(f"{block}({cars})" for block, cars in sorted(blocks.items())) or None
 
 
-def _itineraries(plan: Plan, ways: Iterable[Way]) -> Iterator[Row]:
+def _itineraries(plan: Plan, ways: Iterable[Way], pulls: dict[Way, Outbound]) -> Iterator[Row]:
     arrivals: dict[str | None, Row] = {job.train: _arrival(job) for job in plan.inbound}
-    exits: dict[str | None, Row] = {job.train: (*_pull(job), job.train, f"D{job.track}") for job in plan.outbound}
+    exits: dict[Outbound | None, Row] = {job: (*_pull(job), job.train, f"D{job.track}") for job in plan.outbound}
     blank = (None,) * 5
     for way in ways:
-        track = None if way.track is None else f"C{way.track}"
-        leaving = exits.get(way.outbound, (*blank, way.outbound, None))
-        yield None, way.block, way.inbound, *arrivals.get(way.inbound, blank), track, *leaving
+        leaving = exits.get(pulls.get(way), (*blank, way.outbound, None))
+        yield None, way.block, way.inbound, *arrivals.get(way.inbound, blank), bowl_label(way.track), *leaving
 
 
 def _by_track(ways: Iterable[Way], form: str) -> str | None:
     tracks: Counter[int] = Counter()
     for way in ways:
-        if way.track is not None:
+        if way.track is not None and way.track != UNSTATED:
             tracks[way.track] += way.cars
     return ";".join(form.format(track, cars) for track, cars in sorted(tracks.items())) or None
 
@@ -124,11 +127,11 @@ def _hump_states(scenario: Scenario, plan: Plan, brought: dict[str | None, list[
             yield *_dated(end), "Hump", _by_track(brought[train], "C{}({})")
 
 
-def _engine_states(scenario: Scenario, plan: Plan, taken: dict[str | None, list[Way]]) -> Iterator[Row]:
+def _engine_states(scenario: Scenario, plan: Plan, taken: dict[Outbound, list[Way]]) -> Iterator[Row]:
     jobs = sorted(plan.outbound, key=lambda job: job.pull_start)
     for engine in sorted({*range(1, scenario.yard.pull_engines + 1), *(job.engine for job in jobs)}):
         yield engine, *_dated(scenario.opens), "Pullback", None
         for job in jobs:
             if job.engine == engine:
-                yield engine, *_dated(job.pull_start), _by_track(taken[job.train], "C{}/{}"), None
+                yield engine, *_dated(job.pull_start), _by_track(taken[job], "C{}/{}"), None
                 yield engine, *_dated(job.pull_end), "Pullback", f"D{job.track}"

@@ -5,14 +5,12 @@ import pandas as pd
 
 from yard_env.plan.breach import clock
 from yard_env.plan.records import Plan
-from yard_env.plan.timeline import WAIT_STAGES, timeline
+from yard_env.plan.timeline import timeline, wait_stages
 from yard_env.scenario.model import Scenario
 from yard_lab.report.charts import plan as charts
 from yard_lab.report.occupancy import occupancy
 from yard_lab.report.page import Section
-from yard_lab.verdict import STAGE_LABELS, Verdict, judge
-
-_STAGES = [STAGE_LABELS[stage] for stage in WAIT_STAGES]
+from yard_lab.verdict import TIMETABLE_STAGE_LABELS, Verdict, judge
 
 
 def plan_sections(scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> list[Section]:
@@ -78,28 +76,29 @@ def _occupancy(scenario: Scenario, plan: Plan) -> Section:
 
 
 def _waits(scenario: Scenario, plan: Plan, verdict: Verdict) -> Section:
-    score, minutes = verdict.score, np.array([verdict.score.stage_car_minutes[stage] for stage in WAIT_STAGES])
+    score, minutes = verdict.score, np.array([*verdict.score.stage_car_minutes.values()])
+    stages = [TIMETABLE_STAGE_LABELS[stage] for stage in wait_stages(scenario)]
     if not score.car_minutes:
         return Section("Waits", "No car waits inside the window.")
     means, shares = minutes / score.cars, 100 * minutes / score.car_minutes
-    by_stage = pd.DataFrame({"stage": _STAGES, "car-minutes": minutes, "mean wait": means, "share, %": shares})
-    by_block = _waits_by_block(scenario, plan)
-    overall = pd.DataFrame([means], ["all cars"], _STAGES)
+    by_stage = pd.DataFrame({"stage": stages, "car-minutes": minutes, "mean wait": means, "share, %": shares})
+    by_block = _waits_by_block(scenario, plan, stages)
+    overall = pd.DataFrame([means], ["all cars"], stages)
     return Section(
         "Waits",
-        f"The longest stage is '{_STAGES[minutes.argmax()]}', with {shares.max():.0f}% of the wait. "
+        f"The longest stage is '{stages[minutes.argmax()]}', with {shares.max():.0f}% of the wait. "
         f"Block {by_block.index[0]} waits longest, {by_block['mean wait'].iloc[0]:,.0f} minutes a car.",
         {"Wait by stage": by_stage.round(2), "Wait by block": by_block.round(2).reset_index()},
-        [charts.wait_chart("Mean wait by stage", overall), charts.wait_chart("Mean wait by block", by_block[_STAGES])],
+        [charts.wait_chart("Mean wait by stage", overall), charts.wait_chart("Mean wait by block", by_block[stages])],
     )
 
 
-def _waits_by_block(scenario: Scenario, plan: Plan) -> pd.DataFrame:
+def _waits_by_block(scenario: Scenario, plan: Plan, stages: list[str]) -> pd.DataFrame:
     """Cars, car-minutes and the mean wait in all and in each stage; the block that waits longest comes first."""
     times = timeline(scenario, plan)
     cars = times.scored_cars(scenario)
-    ways = pd.DataFrame((times.stage_waits(scenario) * cars).T, columns=_STAGES)
+    ways = pd.DataFrame((times.stage_waits(scenario) * cars).T, columns=stages)
     blocks = ways.assign(cars=cars, block=[way.block for way in plan.itineraries])[cars > 0].groupby("block").sum()
-    total = blocks[_STAGES].sum(axis=1)
+    total = blocks[stages].sum(axis=1)
     table = pd.DataFrame({"cars": blocks["cars"], "car-minutes": total, "mean wait": total / blocks["cars"]})
-    return table.join(blocks[_STAGES].div(blocks["cars"], axis=0)).sort_values("mean wait", ascending=False)
+    return table.join(blocks[stages].div(blocks["cars"], axis=0)).sort_values("mean wait", ascending=False)

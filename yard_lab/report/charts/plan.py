@@ -25,7 +25,7 @@ _FIRST_VIEW = DAY
 _LABELS = 600  # text makes a chart slow, so a long plan labels only its longest assignments
 _BLUE, _ORANGE = COLOURS[:2]
 _CAPACITY = {"color": "#c53030", "dash": "dash", "width": 1.5}
-_STAGE_COLOURS = ("#c53030", "#a0aec0", _ORANGE, "#ecc94b", _BLUE, "#38a169")
+_STAGE_COLOURS = ("#c53030", "#a0aec0", _ORANGE, "#ecc94b", _BLUE, "#38a169", "#805ad5")
 
 
 class _Job(NamedTuple):
@@ -133,7 +133,7 @@ def wait_chart(title: str, waits: pd.DataFrame) -> go.Figure:
     """A stacked bar for each row of mean waits, whose columns are the stages."""
     bars = [
         go.Bar(y=list(waits.index), x=waits[stage], name=stage, orientation="h", marker_color=colour)
-        for stage, colour in zip(waits.columns, _STAGE_COLOURS, strict=True)
+        for stage, colour in zip(waits.columns, _STAGE_COLOURS, strict=False)
     ]
     return go.Figure(bars).update_layout(
         title=title,
