@@ -5,20 +5,13 @@ import numpy as np
 import pytest
 
 import agents
-from tests.bounds.yards import random_scenario
+from tests.bounds.yards import YARD, random_scenario, scenario_of
 from yard_env.bounds import explain_bound, lower_bound
 from yard_env.bounds.pulls import pull_turns
 from yard_env.inputs.loading import load_scenario
 from yard_env.plan.score import score
-from yard_env.scenario.model import Scenario, Stock, Train, Yard
+from yard_env.scenario.model import Stock, Yard
 from yard_env.traffic.presets import presets
-
-YARD = Yard(hump_rate=1)  # 45 min to inspect, 10 between hump jobs, 10 to pull, 10 to rest; 2 engines; 25 cars or more
-
-
-def scenario_of(*trains, yard=YARD, window_end=1000, **more):
-    named = tuple(Train(f"i{number}", due, cars) for number, (due, cars) in enumerate(trains, 1))
-    return Scenario(yard=yard, trains=named, window_end=window_end, **more)
 
 
 def test_a_lone_train_is_inspected_humped_and_pulled():

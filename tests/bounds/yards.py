@@ -1,9 +1,16 @@
-"""Seeded random scenarios, with warm-ups, inventory and uneven tracks."""
+"""Scenarios to work out by hand, and seeded random ones with warm-ups, inventory and uneven tracks."""
 
 from collections import Counter
 from random import Random
 
 from yard_env.scenario.model import Scenario, Stock, Train, Yard
+
+YARD = Yard(hump_rate=1)  # 45 min to inspect, 10 between hump jobs, 10 to pull, 10 to rest; 2 engines; 25 cars or more
+
+
+def scenario_of(*trains, yard=YARD, window_end=1000, **more):
+    named = tuple(Train(f"i{number}", due, cars) for number, (due, cars) in enumerate(trains, 1))
+    return Scenario(yard=yard, trains=named, window_end=window_end, **more)
 
 
 def random_scenario(seed, *, trains=3, cars=3, blocks=2, tracks=3, minutes=2, horizon=10):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yard_env.bounds.connections import connections_of
 from yard_env.bounds.cuts import Cuts
 from yard_env.bounds.fluid import fluid_ends, fluid_spans
 from yard_env.bounds.gathering import gathering_waits
@@ -19,19 +20,31 @@ _FEW_TRAINS = 100  # too few for the fluid hump to be a sure guide, and few enou
 
 
 class Group(NamedTuple):
-    """Blocks joined by combinations."""
+    """Blocks joined by combinations, or one block of the timetable.
+
+    Attributes:
+        blocks: The names of the blocks.
+        gathering: Their least car-minutes if they wait only for a minimum train, or for their first scheduled one.
+        share: How much of that the bound counts, from 0 to 1. The rest of these cars' weight goes to the hump.
+    """
 
     blocks: tuple[str, ...]
-    gathering: int  # the least car-minutes of these blocks, by gathering alone
-    share: float  # how much of that the bound counts; the rest of these cars' weight goes to the hump
+    gathering: int
+    share: float
 
 
 @dataclass(frozen=True)
 class Bound:
-    """A lower bound and its parts, in car-minutes inside the window."""
+    """A lower bound and its parts, in car-minutes inside the window.
+
+    Attributes:
+        car_minutes: The bound.
+        free_running: The wait with no queue anywhere. With a timetable, every car leaves on its first train.
+        groups: What each group of blocks waits to gather its trains.
+    """
 
     car_minutes: int
-    free_running: int  # inspection, humping and the shortest pull, with no queue anywhere
+    free_running: int
     groups: tuple[Group, ...]
 
     @property
@@ -41,19 +54,32 @@ class Bound:
 
 
 def lower_bound(scenario: Scenario, *, undersized: bool = False) -> int:
-    """Car-minutes that no legal plan without an undersized train can beat; with `undersized`, no legal plan at all."""
+    """A total wait that no legal plan without an undersized train can beat.
+
+    Args:
+        scenario: The yard and its traffic, with any timetable and closures.
+        undersized: Cover plans with undersized trains too, and so every legal plan.
+
+    Returns:
+        Car-minutes inside the scored window.
+    """
     return explain_bound(scenario, undersized=undersized).car_minutes
 
 
 def explain_bound(scenario: Scenario, *, undersized: bool = False) -> Bound:
-    """The same bound as `lower_bound`, with its parts."""
+    """The same bound as `lower_bound`, with its parts.
+
+    Args:
+        scenario: The yard and its traffic, with any timetable and closures.
+        undersized: Cover plans with undersized trains too, and so every legal plan.
+    """
     cuts = Cuts.of(scenario)
-    turns = pull_turns(scenario.yard, len(scenario.blocks))
-    gathering = gathering_waits(scenario, cuts, 1 if undersized else scenario.yard.min_train)
+    connections, turns = connections_of(scenario, cuts), pull_turns(scenario.yard, len(scenario.blocks))
+    gathering = gathering_waits(scenario, cuts, connections, 1 if undersized else scenario.yard.min_train)
 
     def total(shares: Ints) -> tuple[int, list[int]]:
         weights = cuts.cars * (_WHOLE - shares[cuts.group])
-        queueing = hump_bound(scenario, cuts, weights, pull_waits(cuts, weights, turns))
+        queueing = hump_bound(scenario, cuts, connections, weights, pull_waits(cuts, weights, turns))
         return int(shares @ gathering) + queueing, shares.tolist()
 
     tried = [_choose_shares(scenario, cuts, turns, gathering)]
@@ -62,7 +88,7 @@ def explain_bound(scenario: Scenario, *, undersized: bool = False) -> Bound:
     parts, shares = max(map(total, tried))
     return Bound(
         car_minutes=max(-(-parts // _WHOLE), int(gathering.sum())),
-        free_running=int(gathering_waits(scenario, cuts, 1).sum()),
+        free_running=int(gathering_waits(scenario, cuts, connections, 1).sum()),
         groups=tuple(map(Group, cuts.groups, gathering.tolist(), (share / _WHOLE for share in shares))),
     )
 
@@ -77,4 +103,5 @@ def _choose_shares(scenario: Scenario, cuts: Cuts, turns: Ints, gathering: Ints)
         waits = gone.clip(scenario.window_start, scenario.window_end) - cuts.counted_from[cuts.train]
         queueing = np.bincount(cuts.group, cuts.cars * waits, len(shares))
         shares = (shares + np.where(gathering > queueing, step, -step)).clip(0, _WHOLE)
+        shares[cuts.timetabled] = 0  # the hump's side counts their wait for a train as well
     return shares

@@ -2,24 +2,30 @@
 
 import numpy as np
 
+from yard_env.bounds.connections import Connections, leaving_times
 from yard_env.bounds.cuts import Cuts
 from yard_env.compiled import kernel
 from yard_env.plan.timeline import Ints
-from yard_env.scenario.durations import pull_minutes
 from yard_env.scenario.model import Scenario
 
 
-def gathering_waits(scenario: Scenario, cuts: Cuts, min_train: int) -> Ints:
-    """For each group, the fewest car-minutes that its cars can score when no train is under `min_train` cars."""
-    yard, end = scenario.yard, scenario.window_end
-    gone = (cuts.earliest[cuts.train] + pull_minutes(yard, 1, 1)).clip(scenario.window_start, end)
+def gathering_waits(scenario: Scenario, cuts: Cuts, connections: Connections, min_train: int) -> Ints:
+    """For each group, the fewest car-minutes that its cars can score when no train is under `min_train` cars.
+
+    A timetabled block needs no minimum train, and waits for its first scheduled one.
+    """
+    end = scenario.window_end
+    gone = (cuts.earliest[cuts.train] + connections.lead).clip(scenario.window_start, end)
     order = np.lexsort((gone, cuts.group))
     edges = np.searchsorted(cuts.group[order], np.arange(len(cuts.groups) + 1))
     waits = np.zeros(len(cuts.groups), np.int64)
     for group in range(len(waits)):
         members = order[edges[group] : edges[group + 1]]
         cars = cuts.cars[members]
-        leaving = _least_leaving_times(np.repeat(gone[members], cars), min_train, end)
+        if cuts.timetabled[group]:
+            leaving = cars @ leaving_times(connections, cuts.group[members], cuts.earliest[cuts.train[members]])
+        else:
+            leaving = _least_leaving_times(np.repeat(gone[members], cars), min_train, end)
         waits[group] = leaving - cars @ cuts.counted_from[cuts.train[members]]
     return waits
 

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from yard_env.bounds.connections import Connections, leaving_times
 from yard_env.bounds.cuts import Cuts
 from yard_env.bounds.fluid import fluid_ends, fluid_spans, fluid_tolls
+from yard_env.bounds.jobs import Jobs, connection_cost, costs, jobs_of, pull_cost
 from yard_env.compiled import kernel
 from yard_env.plan.timeline import Ints
 from yard_env.scenario.model import DAY, Scenario
@@ -21,20 +23,6 @@ _MOMENTUM = 0.8
 _UNREACHED = 2**62
 
 
-class _Jobs(NamedTuple):
-    """Trains as hump jobs, and the cuts that make up their cost."""
-
-    earliest: Ints  # (trains,) the job's soonest end
-    hump_time: Ints  # (trains,)
-    weight: Ints  # (trains,)
-    offset: Ints  # (trains,) a job that ends at t costs weight * t + offset, away from the window's edges
-    first: Ints  # (trains + 1,)
-    cut_weight: Ints  # (cuts,)
-    cut_wait: Ints  # (cuts,) for its pull
-    longest_wait: int
-    end: int
-
-
 class _Sequences(NamedTuple):
     """For each minute, the cheapest sequence that is over by then, and the cheapest with another last train."""
 
@@ -43,13 +31,12 @@ class _Sequences(NamedTuple):
     ended: Ints  # (minutes, 2) when that one's job ends
 
 
-def hump_bound(scenario: Scenario, cuts: Cuts, weights: Ints, waits: Ints) -> int:
-    """The least weighted wait in the window, when each cut is gone `waits` minutes after its train is sorted."""
-    end, weight, longest_wait = scenario.window_end, cuts.by_train(weights), int(waits.max(initial=0))
-    offset = cuts.by_train(weights * waits) - weight * cuts.counted_from
-    jobs = _Jobs(cuts.earliest, cuts.hump_time, weight, offset, cuts.first, weights, waits, longest_wait, end)
-    prices, latest = _first_prices(scenario, cuts, jobs)
-    floor, ceiling = _costs(jobs, cuts.earliest), _costs(jobs, latest + DAY)  # no price is above never being humped
+def hump_bound(scenario: Scenario, cuts: Cuts, connections: Connections, weights: Ints, waits: Ints) -> int:
+    """The least weighted wait in the window, when each sorted cut catches its next train or is gone after `waits`."""
+    end, weight = scenario.window_end, cuts.by_train(weights)
+    jobs = jobs_of(scenario, cuts, connections, weights, waits)
+    prices, latest = _first_prices(scenario, cuts, jobs, weights)
+    floor, ceiling = costs(jobs, cuts.earliest), costs(jobs, latest + DAY)  # no price is above never being humped
     ceiling[-1] = floor[-1]  # the initial inventory needs no hump
     rounds = min(_ROUNDS, _WORK * len(latest) // max(1, int((latest - cuts.earliest).sum())))
 
@@ -65,46 +52,40 @@ def hump_bound(scenario: Scenario, cuts: Cuts, weights: Ints, waits: Ints) -> in
     return best
 
 
-def _first_prices(scenario: Scenario, cuts: Cuts, jobs: _Jobs) -> tuple[Ints, Ints]:
+def _first_prices(scenario: Scenario, cuts: Cuts, jobs: Jobs, weights: Ints) -> tuple[Ints, Ints]:
     """What each train costs itself and others on the fluid hump, and about the latest end at which that price pays."""
-    spans = fluid_spans(cuts, jobs.weight)
+    weight = cuts.by_train(weights)
+    spans = fluid_spans(cuts, weight)
     ends = fluid_ends(cuts, spans)
-    lead = int(jobs.cut_weight @ jobs.cut_wait) // max(1, int(jobs.weight.sum()))
-    prices = _costs(jobs, ends) + fluid_tolls(cuts, spans, scenario.window_start - lead, jobs.end - lead)
-    latest = np.where(prices > 0, (prices - jobs.offset) // jobs.weight.clip(1), ends)
+    sorted_at, timetabled = ends[cuts.train], cuts.timetabled[cuts.group]
+    waits = np.where(timetabled, leaving_times(jobs.connections, cuts.group, sorted_at) - sorted_at, jobs.cut_wait)
+    lead = int(weights @ waits.clip(0)) // max(1, int(weight.sum()))
+    offset = cuts.by_train(weights * waits) - weight * cuts.counted_from
+    prices = costs(jobs, ends) + fluid_tolls(cuts, spans, scenario.window_start - lead, jobs.end - lead)
+    latest = np.where(prices > 0, (prices - offset) // weight.clip(1), ends)
     return prices, latest.clip(max=jobs.end).clip(cuts.earliest, cuts.earliest + _WORK)
 
 
-@kernel
-def _cost(jobs: _Jobs, train: int, sorted_at: int) -> int:
-    """The weighted wait of a train's cars inside the window, or less. It never falls as `sorted_at` grows."""
-    cost = jobs.weight[train] * sorted_at + jobs.offset[train]
-    if sorted_at + jobs.longest_wait > jobs.end:
-        for cut in range(jobs.first[train], jobs.first[train + 1]):
-            cost -= jobs.cut_weight[cut] * max(0, sorted_at + jobs.cut_wait[cut] - jobs.end)
-    return max(0, cost)
-
-
 @kernel(allocates=True)
-def _costs(jobs: _Jobs, sorted_at: Ints) -> Ints:
-    return np.array([_cost(jobs, train, sorted_at[train]) for train in range(len(sorted_at))])
-
-
-@kernel(allocates=True)
-def _find_sequences(jobs: _Jobs, order: Ints, prices: Ints, sequences: _Sequences) -> None:
+def _find_sequences(jobs: Jobs, order: Ints, prices: Ints, sequences: _Sequences) -> None:
     """Fill in `sequences`, minute by minute. No train follows itself."""
     best, second = (0, -1, 0), (_UNREACHED, -1, 0)  # cost, last, ended
     paying, count, released = np.empty_like(order), 0, 0  # trains that could end now, for less than their price
+    lines = np.full((len(order), 3), -1)  # each train's latest `connection_cost`
     for now in range(jobs.end + 1):
         while released < len(order) and jobs.earliest[order[released]] <= now:
             paying[count] = order[released]
             count, released = count + 1, released + 1
         for place in range(count - 1, -1, -1):
             train = paying[place]
-            cost = _cost(jobs, train, now) - prices[train]
+            if now > lines[train, 2]:
+                lines[train, 0], lines[train, 1], lines[train, 2] = connection_cost(jobs, train, now)
+            cost = lines[train, 0] + lines[train, 1] * now + pull_cost(jobs, train, now) - prices[train]
             if cost >= 0:
                 count -= 1
                 paying[place] = paying[count]
+                continue
+            if now - jobs.hump_time[train] < jobs.free_from[now]:
                 continue
             cost += sequences.cost[_before(jobs, sequences, train, now)]
             if cost < best[0]:
@@ -116,14 +97,14 @@ def _find_sequences(jobs: _Jobs, order: Ints, prices: Ints, sequences: _Sequence
 
 
 @kernel
-def _before(jobs: _Jobs, sequences: _Sequences, train: int, ended: int) -> tuple[int, int]:
+def _before(jobs: Jobs, sequences: _Sequences, train: int, ended: int) -> tuple[int, int]:
     """Where to find the cheapest sequence that this job may follow."""
     minute = max(0, ended - jobs.hump_time[train])
     return minute, 1 if sequences.last[minute, 0] == train else 0
 
 
 @kernel(allocates=True)
-def _times_humped(jobs: _Jobs, sequences: _Sequences) -> Ints:
+def _times_humped(jobs: Jobs, sequences: _Sequences) -> Ints:
     times = np.zeros_like(jobs.weight)
     minute, rank = jobs.end, 0
     while sequences.last[minute, rank] >= 0:

@@ -26,8 +26,12 @@ def pull_turns(yard: Yard, blocks: int) -> Ints:
 
 
 def pull_waits(cuts: Cuts, weights: Ints, turns: Ints) -> Ints:
-    """Each cut's turn, when every train's weightiest cuts go first."""
+    """Minutes for which each cut scores once it is sorted, when every train's weightiest cuts take the first turns.
+
+    Timetabled cuts take the last turns, since their wait is bounded by their connections instead.
+    """
+    weights = np.where(cuts.timetabled[cuts.group], 0, weights)
     order = np.argsort(cuts.train * (weights.max(initial=0) + 1) - weights, kind="stable")
     waits = np.empty_like(weights)
     waits[order] = turns[np.arange(len(order)) - cuts.first[cuts.train]]
-    return waits
+    return waits + cuts.after_pull
