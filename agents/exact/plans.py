@@ -42,7 +42,7 @@ def _outbound(tracks: Tracks, value: Value) -> dict[int, Outbound]:
     done = [number for number, pull in enumerate(pulls) if value(pull.done)]
     departures, line_free = {}, 0
     for number in sorted(done, key=lambda number: value(tracks.departures[number])):
-        departures[number] = max(value(pulls[number].end) + yard.inspection, line_free)
+        departures[number] = max(value(pulls[number].end) + yard.departure_inspection, line_free)
         line_free = departures[number] + yard.outbound_interval
 
     jobs, rested = {}, [0] * yard.pull_engines

@@ -11,6 +11,7 @@ from agents.exact.plans import plan_of
 from agents.exact.schedule import Schedule, most_pulls
 from agents.exact.tracks import Tracks
 from yard_env.bounds import lower_bound
+from yard_env.errors import InputError
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
 
@@ -22,28 +23,65 @@ _FITTING = 1.0  # the budget for fitting a schedule to the tracks, given even wh
 
 @dataclass(frozen=True)
 class Solution:
+    """The solver's best plan, and what it has proved.
+
+    Attributes:
+        plan: The best plan found.
+        car_minutes: That plan's score.
+        bound: The car-minutes that no legal plan without an undersized train can beat.
+        proven: Whether the plan meets the bound, and so is optimal.
+        interrupted: Whether Ctrl-C stopped the search.
+    """
+
     plan: Plan
     car_minutes: int
-    bound: int  # no legal plan without an undersized train scores less
-    proven: bool  # the plan meets the bound
-    interrupted: bool = False  # by Ctrl-C
+    bound: int
+    proven: bool
+    interrupted: bool = False
+
+
+def refusal(scenario: Scenario) -> str:
+    """Why the solver cannot take this scenario, or "" if its models have all the scenario's rules."""
+    rules = {
+        "a timetable": bool(scenario.departures),
+        "closures": bool(scenario.closed),
+        "priority_after": scenario.yard.priority_after is not None,
+    }
+    missing = " or ".join(name for name, used in rules.items() if used)
+    return missing and f"the exact solver cannot honour {missing}"
 
 
 def is_small(scenario: Scenario) -> bool:
-    """Whether `solve` is worth trying."""
+    """Whether `solve` is worth trying. It never is with a timetable, closures or `priority_after`.
+
+    Args:
+        scenario: The yard and its traffic.
+    """
     return (
-        len(scenario.trains) <= _SMALL_TRAINS
+        not refusal(scenario)
+        and len(scenario.trains) <= _SMALL_TRAINS
         and sum(most_pulls(scenario).values()) <= _SMALL_PULLS
         and _model_size(scenario) <= _SMALL_MODEL
     )
 
 
 def solve(scenario: Scenario, time_limit: float = 60.0, *, work: float | None = None, seed: int = 0) -> Solution | None:
-    """The best plan without an undersized train found in `time_limit` seconds, or by Ctrl-C.
+    """The best plan without an undersized train found within the budget, or by Ctrl-C.
 
-    `work`, in CP-SAT's deterministic seconds, replaces the time limit and makes the result repeat exactly.
-    Gives None if no plan was found, and at once for a scenario far too large.
+    Args:
+        scenario: The yard and its traffic.
+        time_limit: The budget, in seconds.
+        work: A budget in CP-SAT's deterministic seconds. It replaces the time limit, and the result repeats exactly.
+        seed: The seed of the solver's search.
+
+    Returns:
+        None if no plan was found, and at once for a scenario far too large.
+
+    Raises:
+        InputError: The scenario has a timetable, closures or `priority_after`, which the solver cannot honour.
     """
+    if reason := refusal(scenario):
+        raise InputError(f"{scenario.name}: {reason}")
     if _model_size(scenario) > _LARGEST_MODEL:
         return None
     search = _Search(time_limit if work is None else work, work is not None, seed)

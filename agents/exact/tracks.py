@@ -34,7 +34,7 @@ class Tracks:
     def __init__(self, schedule: Schedule) -> None:
         self.schedule, self.model, self.scenario = schedule, schedule.model, schedule.scenario
         yard, pulls = self.scenario.yard, schedule.pulls
-        self._latest = self.scenario.window_end + yard.inspection + yard.outbound_interval * len(pulls)
+        self._latest = self.scenario.window_end + yard.departure_inspection + yard.outbound_interval * len(pulls)
 
         # A train that enters sooner than its inspection needs only takes a track for longer.
         entries = [_Use(h.done, h.train.size, h.start - yard.inspection, h.start) for h in schedule.humps]
@@ -73,7 +73,7 @@ class Tracks:
         yard, model, slots = self.scenario.yard, self.model, []
         departures = [model.number(self.scenario.opens, self._latest) for _ in self.schedule.pulls]
         for pull, leaves in zip(self.schedule.pulls, departures, strict=True):
-            model.add(leaves >= pull.end + yard.inspection)
+            model.add(leaves >= pull.end + yard.departure_inspection)
             slots.append(model.new_optional_fixed_size_interval_var(leaves, yard.outbound_interval, pull.done, ""))
         model.add_no_overlap(slots)
         return departures

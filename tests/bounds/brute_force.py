@@ -115,7 +115,7 @@ def pulls(yard, state):
         engines = tuple(sorted((*state.engines[1:], end + yard.pull_gap)))
         for track, room in enumerate(yard.departure):
             if not state.departure[track] and len(cars) <= min(room, yard.max_train):
-                departure = put(state.departure, track, end + yard.inspection)
+                departure = put(state.departure, track, end + yard.departure_inspection)
                 yield state._replace(bowl=bowl, engines=engines, departure=departure)
 
 

@@ -6,7 +6,8 @@ from ortools.sat.python import cp_model
 
 from agents.exact import is_small, solve
 from tests.bounds.brute_force import best_score
-from tests.bounds.yards import random_scenario
+from tests.bounds.yards import YARD, random_scenario, scenario_of
+from yard_env import Closure, Departure, InputError, Stock, Yard
 from yard_env.bounds import lower_bound
 from yard_env.inputs.loading import load_scenario
 from yard_env.plan.checker import check
@@ -38,6 +39,30 @@ def test_the_solver_meets_brute_force_and_the_bound_is_under_both(seed):
 def test_plans_for_crowded_yards_are_legal_and_over_the_bound(seed):
     scenario = random_scenario(seed, cars=4, blocks=3, tracks=4, minutes=3, horizon=22)
     assert_sound(scenario, solve(scenario, work=0.02))
+
+
+@pytest.mark.parametrize(
+    ("rule", "named"),
+    [
+        ({"departures": (Departure("S1", 300, ("A",)),)}, "a timetable"),
+        ({"closures": (Closure("engines", 0, 30),)}, "closures"),
+        ({"yard": replace(YARD, priority_after=0)}, "priority_after"),
+    ],
+)
+def test_a_rule_that_the_models_lack_is_refused(rule, named):
+    assert is_small(scenario_of((0, {"A": 30})))
+    scenario = scenario_of((0, {"A": 30}), **rule)
+    assert not is_small(scenario)
+    with pytest.raises(InputError, match=f"cannot honour {named}"):
+        solve(scenario)
+
+
+@pytest.mark.parametrize("minutes", [0, 90])
+def test_the_outbound_inspection_holds_the_departure_track(minutes):
+    yard = Yard(classification=(60, 60), departure=(60,), outbound_inspection=minutes)
+    solution = solve(scenario_of(yard=yard, inventory=(Stock(1, "A", 30), Stock(2, "B", 25))), work=1)
+    assert (solution.car_minutes, solution.proven) == (30 * 10 + 25 * (10 + minutes + 10), True)
+    assert [job.departure - job.pull_end for job in solution.plan.outbound] == [minutes, minutes]
 
 
 def test_the_worked_example_is_solved():
