@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -13,6 +14,7 @@ from yard_env.plan.checker import check
 from yard_env.plan.score import score
 from yard_env.plan.writer import write_plan
 from yard_env.scenario.model import Train
+from yard_env.scenario.operations import Departure
 
 pytestmark = pytest.mark.filterwarnings("ignore::yard_env.errors.InputWarning")  # combined blocks that never arrive
 
@@ -29,6 +31,30 @@ def test_trains_are_due_before_the_switching_queue_with_this_yards_blocks():
     yard = scenario.yard
     assert (yard.combinations, yard.hump_rate, yard.inspection, max(yard.receiving)) == ((("C", "D"),), 1, 10, 227)
     assert scenario.window_end == 1440
+
+
+def test_the_timetable_has_the_trains_that_collect_arriving_blocks():
+    trains = [
+        train(1, 4, "AB"),
+        train(2, 20, "BD"),
+        train(3, 20, "BC", every_days=2),  # is built after train 2
+        train(4, 23, "ABC"),  # stops for 15 minutes on the next day
+        train(5, 8, "BA"),  # collects a block that never arrives
+    ]
+    assignments = {"1@A": "CD", "2@B": "AD", "3@B": "C", "4@B": "CD", "5@B": "A"}
+    outcome = simulate(line([cars("AC", 4, 20), cars("AD", 4, 7)], trains, assignments, yards="ABCD"), 3)
+    scenario = yard_scenario(outcome, "B", timetable=True)
+    assert scenario.departures == (
+        Departure("2", 20 * 60 + 30, ("D",)),
+        *(Departure("3", 21 * 60 + 1, ("C",), day=day) for day in (1, 3)),
+        *(Departure("4", 45, ("C", "D"), day=day) for day in (2, 3, 4)),
+    )
+    assert replace(scenario, departures=()) == yard_scenario(outcome, "B")
+
+
+def test_a_timetable_that_would_be_empty_is_refused():
+    with pytest.raises(InputError, match="yard 2: no train collects any of the blocks that arrive"):
+        yard_scenario(simulate(read_network(EIGHT), 4), "2", timetable=True)
 
 
 @pytest.mark.parametrize(("name", "cause"), [("9", "has no yard '9'"), ("2", "give more days")])

@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
 from yard_env import limits
@@ -10,12 +11,22 @@ from yard_env.errors import InputError, InputWarning
 from yard_env.network.model import DAY, MINUTE, STAYS, Network
 from yard_env.network.simulation import Outcome, Run
 from yard_env.scenario.model import MAX_PULL, Scenario, Train, Yard
+from yard_env.scenario.operations import Departure
 
 LOCAL, UNBLOCKED = "LOCAL", "UNBLOCKED"  # cars for this yard, and cars for elsewhere that have no block here
 
 
-def yard_scenario(outcome: Outcome, yard: str) -> Scenario:
-    """The trains that bring cars to `yard` within the outcome's days, each due before it queues to be switched."""
+def yard_scenario(outcome: Outcome, yard: str, *, timetable: bool = False) -> Scenario:
+    """The trains that bring cars to one yard within the outcome's days, each due before it queues to be switched.
+
+    Args:
+        outcome: A simulated operations plan.
+        yard: The yard, as the network names it.
+        timetable: Also make the trains that collect blocks at this yard its outbound timetable.
+
+    Raises:
+        InputError: There is no such yard, no train brings it cars, or no train is left for the timetable.
+    """
     network = outcome.network
     if yard not in network.yards:
         raise InputError(f"{network.name}: has no yard {yard!r}; it has {', '.join(network.yards)}")
@@ -33,7 +44,12 @@ def yard_scenario(outcome: Outcome, yard: str) -> Scenario:
         warnings.warn(f"yard {yard!r} is a flat yard; it is exported as a hump yard", InputWarning, stacklevel=2)
     name = f"{network.name}, yard {yard}"
     try:
-        return Scenario(name=name, yard=_layout(network, yard, trains), trains=trains, window_end=end)
+        scenario = Scenario(name=name, yard=_layout(network, yard, trains), trains=trains, window_end=end)
+        if not timetable:
+            return scenario
+        if departures := tuple(_departures(outcome, yard, scenario.blocks)):
+            return replace(scenario, departures=departures)
+        raise InputError("no train collects any of the blocks that arrive here, so there is no timetable to export")
     except InputError as error:
         raise InputError(*(cause if cause.startswith(name) else f"{name}: {cause}" for cause in error.args)) from None
 
@@ -50,6 +66,26 @@ def _consist(network: Network, run: Run) -> dict[str, int]:
             block = network.blocks.get((yard, destination), STAYS)
             cars[LOCAL if destination == yard else UNBLOCKED if block == STAYS else block] += count
     return dict(cars)
+
+
+def _departures(outcome: Outcome, yard: str, arriving: tuple[str, ...]) -> Iterator[Departure]:
+    """A train leaves when its building or connection here ends. It gets one row if it keeps one time daily."""
+    times: dict[str, dict[int, int]] = defaultdict(dict)  # by train and day, in minutes from 00:00 of that day
+    for run in outcome.runs:
+        for booking in run.bookings[:-1]:
+            if booking.yard == yard:
+                times[run.train.name][run.day] = math.ceil(booking.end / MINUTE) - (run.day - 1) * limits.DAY
+    for train in outcome.network.trains:
+        assigned, by_day = outcome.network.assignments.get((train.name, yard), ()), times[train.name]
+        blocks = tuple(block for block in assigned if block in arriving)
+        if not (blocks and by_day):
+            continue
+        days_on, clock = divmod(min(by_day.values()), limits.DAY)
+        if (train.day, train.every_days, days_on) == (1, 1, 0) and len(set(by_day.values())) == 1:
+            yield Departure(train.name, clock, blocks)
+        else:
+            for day, time in by_day.items():
+                yield Departure(train.name, time - days_on * limits.DAY, blocks, day=day + days_on)
 
 
 def _layout(network: Network, yard: str, trains: tuple[Train, ...]) -> Yard:

@@ -156,6 +156,9 @@ def export(
     yard: Annotated[str, typer.Option("--yard", help="The yard, as the network names it.")],
     out: Annotated[Path, typer.Option("-o", "--out", help="The input workbook to write, for `yard plan`.")],
     days: DaysOption = 7,
+    timetable: Annotated[
+        bool, typer.Option("--timetable", help="Also write the trains that leave the yard, as its outbound timetable.")
+    ] = False,
     settings: SetOption = None,
     close_yard: CloseYardOption = None,
     close_link: CloseLinkOption = None,
@@ -169,13 +172,18 @@ def export(
     outcome = simulate(_what_if(read_network(source), settings, close_yard, close_link), days)
     for notice in notices(outcome)[:_SHOWN_ROWS]:
         typer.echo(f"warning: {notice}", err=True)
-    scenario = yard_scenario(outcome, yard)
+    scenario = yard_scenario(outcome, yard, timetable=timetable)
     write_scenario(scenario, out)
     later = sum(run.cars for run in outcome.runs if run.train.stops[-1] == yard) - scenario.cars
     typer.echo(
         f"Wrote {out}: {len(scenario.trains):,} trains with {scenario.cars:,} cars in {len(scenario.blocks)} blocks. "
         f"{later:,} more cars arrive after day {days} and are left out."
     )
+    if timetable:
+        carried = {block for row in scenario.departures for block in row.blocks}
+        free = ", ".join(block for block in scenario.blocks if block not in carried)
+        names = ", ".join(dict.fromkeys(row.train for row in scenario.departures))
+        typer.echo(f"Trains in the timetable: {names}. Blocks that leave outside it: {free or 'none'}.")
 
 
 def _what_if(
