@@ -9,6 +9,7 @@ from yard_env.traffic.generator import Preset, split_seed
 from yard_env.traffic.noise import Noise
 from yard_env.traffic.presets import presets
 from yard_env.traffic.random_yard import random_preset
+from yard_env.traffic.timetables import random_closures, random_timetable
 
 # Congested traffic is the hardest to learn, so it comes most often. The other presets stay unseen.
 _OFFICIAL_LIKE = {"like-set2": 0.25, "like-set3": 0.2, "like-set4": 0.25, "like-set5": 0.3}
@@ -17,21 +18,30 @@ _MOST_NOISE = 150  # standard deviation, in minutes
 
 @dataclass(frozen=True, kw_only=True)
 class Curriculum:
+    """The shares are of all episodes, and are drawn independently. agents/ppo/recipes/default.toml explains them."""
+
     days: int = 10
     random_yards: float = 0.4
     noisy: float = 0.25
-    own: Preset | None = None  # takes the place of the presets
+    timetabled: float = 0.0
+    disrupted: float = 0.0
+    own: Preset | None = None  # takes the place of the presets, and keeps its own timetable and closures
 
     def __call__(self, seed: int) -> Scenario:
         """A training episode, scored from its first minute."""
-        rng = np.random.default_rng([seed, 3])
+        rng, operations = np.random.default_rng([seed, 3]), np.random.default_rng([seed, 9])
         if rng.random() < self.random_yards:
-            scenario = random_preset(seed).generate(seed, self.days)
+            preset, load = random_preset(seed), 1.0
         else:
             preset = self.own or presets()[rng.choice([*_OFFICIAL_LIKE], p=[*_OFFICIAL_LIKE.values()])]
-            scenario = preset.generate(seed, self.days, load=rng.uniform(0.9, 1.15))
+            load = rng.uniform(0.9, 1.15)
+        timetabled, disrupted = operations.random(2) < (self.timetabled, self.disrupted)
+        if preset is not self.own:
+            preset = _operated(preset, seed, operations, timetabled, disrupted)
+        scenario = preset.generate(seed, self.days, load)
         if rng.random() < self.noisy:
-            scenario = Noise.at_level(rng.uniform(0, _MOST_NOISE)).disturb(scenario, seed)
+            noise = Noise.at_level(rng.uniform(0, _MOST_NOISE))
+            scenario = replace(noise, breakdowns=disrupted * operations.uniform(0, 5)).disturb(scenario, seed)
         return replace(scenario, window_start=0)
 
     def validation(self, count: int, days: int = 18) -> dict[str, list[Scenario]]:
@@ -39,7 +49,26 @@ class Curriculum:
         seeds = [split_seed("validation", index) for index in range(count)]
         kinds = {"own": self.own} if self.own else {name: presets()[name] for name in _OFFICIAL_LIKE}
         found = {name: [preset.generate(seed, days) for seed in seeds] for name, preset in kinds.items()}
+        seeds = [split_seed("validation", index) for index in range(3 * count)]
         if self.random_yards:
-            seeds = [split_seed("validation", index) for index in range(3 * count)]
             found["random"] = [random_preset(seed).generate(seed, self.days) for seed in seeds]
+        if self.timetabled and not self.own:
+            found["timetabled"] = [*map(replace(self, timetabled=1), seeds)]
         return found
+
+
+def _operated(preset: Preset, seed: int, rng: np.random.Generator, timetabled: bool, disrupted: bool) -> Preset:
+    """The preset with a random timetable, or with random closures and perhaps priority, or with both."""
+    yard = preset.yard
+    if timetabled:
+        delay, inspection = (rng.random(2) < (0.35, 0.25)).tolist()
+        yard = replace(
+            yard,
+            max_delay=int(rng.integers(10, 121)) * delay,
+            outbound_inspection=int(rng.integers(15, 200)) if inspection else None,
+        )
+        preset = replace(preset, departures=random_timetable(yard, preset.traffic.cars_a_day, seed))
+    if disrupted:
+        yard = replace(yard, priority_after=int(rng.integers(180, 721)) if rng.random() < 0.5 else None)
+        preset = replace(preset, closures=random_closures(yard, seed) if rng.random() < 0.8 else ())
+    return replace(preset, yard=yard)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from agents import rules
+from agents.cutoff import cutoff
 from agents.ppo.checkpoint import SHIPPED
 from agents.ppo.dispatcher import PPODispatcher
 from agents.shipped import CHECKPOINTS
@@ -16,7 +17,7 @@ from yard_env.scenario.model import Scenario
 from yard_env.simulator import Decision, Simulator
 
 Dispatcher = Callable[[Decision], int]  # gives the index of the chosen candidate
-RULES = ("fifo", "greedy", "tuned")  # the baselines
+RULES = ("fifo", "greedy", "cutoff", "tuned")  # the baselines
 ONLINE = ("random", *RULES, "ppo")
 
 
@@ -33,6 +34,8 @@ def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0) -> Dispatcher
     """
     if callable(agent):
         return agent
+    if agent == "cutoff":
+        return cutoff
     if agent in ("random", "fifo", "greedy"):
         return rules.at_random(seed) if agent == "random" else getattr(rules, str(agent))
     path = {"ppo": SHIPPED, "tuned": CHECKPOINTS / "tuned.toml"}.get(str(agent), Path(agent))

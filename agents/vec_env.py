@@ -18,7 +18,7 @@ class HumpYardVecEnv(VecEnv):
         num_envs: The number of yards.
         scenario: As for `HumpYardEnv`.
         strict: Whether an illegal action raises, instead of being carried out as action 0.
-        observation_version: 1 behaves as `HumpYard-v0`.
+        observation_version: 1 behaves as `HumpYard-v0`, and 2 as `HumpYard-v1`.
     """
 
     render_mode = None

@@ -1,9 +1,11 @@
 """Random small scenarios for property tests."""
 
+from dataclasses import replace
+
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
-from yard_env import Scenario, Stock, Train, Yard
+from yard_env import Closure, Departure, Scenario, Stock, Train, Yard
 
 
 def quick(examples):
@@ -52,3 +54,32 @@ def scenarios(draw):
         window_end=start + number(300, 1800),
         inventory=[Stock(track, draw(block), number(1, capacity)) for track, capacity in stocked],
     )
+
+
+@st.composite
+def operated_scenarios(draw):
+    """With a timetable for some or all blocks, closures, breakdowns and priority, each there or not."""
+
+    def number(low, high):
+        return draw(st.integers(low, high))
+
+    def maybe(low, high):
+        return draw(st.none() | st.integers(low, high))
+
+    scenario = draw(scenarios())
+    yard = replace(scenario.yard, outbound_inspection=maybe(0, 60), priority_after=maybe(0, 200))
+    carried = st.lists(st.sampled_from([*scenario.blocks, "NEVER"]), min_size=1, max_size=4, unique=True)
+    departures = [
+        Departure(f"S{i}", number(0, 143) * 10, draw(carried), maybe(1, 40), maybe(1, 2))
+        for i in range(draw(st.sampled_from([8, 20, 3, 0])))
+    ]
+    counts = {"engine ": yard.pull_engines, "R": len(yard.receiving), "C": len(yard.classification)}
+    named = [
+        f"{prefix}{n + 1}" for prefix, count in (counts | {"D": len(yard.departure)}).items() for n in range(count)
+    ]
+    resource = st.sampled_from(["hump", "engines"]) | st.sampled_from(named)
+    closures = [
+        Closure(draw(resource), start := number(0, 1439), start + number(1, 300), maybe(1, 2), None, number(0, 3) > 0)
+        for _ in range(number(0, 8))
+    ]
+    return replace(scenario, yard=replace(yard, max_delay=maybe(0, 120) or 0), departures=departures, closures=closures)

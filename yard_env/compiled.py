@@ -30,9 +30,16 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = Fals
     options |= {"nogil": True, "error_model": "numpy", "_nrt": allocates}
     compiled: Any = numba.njit(function, **options)
     if hasattr(compiled, "enable_caching"):  # not under NUMBA_DISABLE_JIT
+        compiled.get_call_template = partial(_with_plain_types, compiled.get_call_template)
         with suppress(RuntimeError):  # nowhere to write: compile on every run
             compiled._cache = _Cache(function)
     return compiled
+
+
+def _with_plain_types(get_call_template: Callable[..., Any], arguments: tuple[Any, ...], keywords: Any) -> Any:
+    """Compile a kernel once for all its callers, not again for each constant and each width of integer they pass."""
+    plain = (numba.types.unliteral(kind) for kind in arguments)
+    return get_call_template(tuple(numba.int64 if kind == numba.int32 else kind for kind in plain), keywords)
 
 
 class _Locator(caching.UserProvidedCacheLocator):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from yard_env.observation.layouts import DECISIONS
-from yard_env.sim.state import ASSIGN, PULL
+from yard_env.sim.state import ASSIGN, NONE, PULL
 
 if TYPE_CHECKING:
     from yard_env.simulator import Simulator
@@ -17,7 +17,7 @@ class Candidate(NamedTuple):
 
     Attributes:
         hold: Whether this is the choice to wait. A hold has no train, cars or tracks.
-        train: The name of the inbound train. A pull has none.
+        train: The name of the inbound train, or of the timetabled run that a pull is for. Another pull has none.
         cars: The number of cars of each block that it moves.
         tracks: The receiving track (admit, hump) or the classification tracks (assign, pull), numbered from 1.
         minutes: The length of the hump job or the pull.
@@ -71,7 +71,11 @@ class Decision:
         return self._simulator.observation()
 
     def observe(self, version: int) -> np.ndarray:
-        """The observation in a version of your choice."""
+        """The observation in a version of your choice.
+
+        Args:
+            version: 1, as in `HumpYard-v0`, or 2, as in `HumpYard-v1`.
+        """
         return self._simulator.observation(version)
 
     def __reduce__(self) -> tuple[type, tuple["Simulator"]]:
@@ -79,6 +83,7 @@ class Decision:
 
     def _look_at(self, simulator: "Simulator") -> None:
         self._simulator, self.state = simulator, simulator.state
+        self.states, self.lineup, self.scratch = simulator.states, simulator.lineup, simulator._scratch  # for kernels
 
     def _describe(self, c: np.void) -> Candidate:
         s, scenario = self.state, self._simulator.scenario
@@ -91,7 +96,8 @@ class Decision:
                 block, taken = scenario.blocks[track["block"]], min(int(track["cars"]), wanted)
                 cars[block] = cars.get(block, 0) + taken
                 wanted -= taken
-            return Candidate(False, None, cars, tuple(track + 1 for track in tracks), int(c["minutes"]))
+            run = None if c["run"] == NONE else scenario.runs[c["run"]].name
+            return Candidate(False, run, cars, tuple(track + 1 for track in tracks), int(c["minutes"]))
         train = scenario.trains[c["train"]]
         cars = dict(train.cars)
         if s["decision"] == ASSIGN:

@@ -7,7 +7,8 @@ import numpy as np
 
 from yard_env.decision import Candidate as Candidate
 from yard_env.decision import Decision as Decision
-from yard_env.observation.versions import new_outlook, observation_layout, observe_one
+from yard_env.errors import InputError
+from yard_env.observation.versions import new_scratch, observation_layout, observe_one
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
 from yard_env.sim.clock import OPEN, open_run, replay
@@ -25,13 +26,16 @@ class Simulator:
 
     Args:
         scenario: The yard and its trains.
-        observation_version: The version that `observation` gives unless it is asked for another.
+        observation_version: The version that `observation` gives unless it is asked for another. The default is 1,
+            or 2 for a scenario with a timetable or closures.
     """
 
-    def __init__(self, scenario: Scenario, *, observation_version: int = 1) -> None:
+    def __init__(self, scenario: Scenario, *, observation_version: int | None = None) -> None:
+        if observation_version is None:
+            observation_version = 2 if scenario.departures or scenario.closures else 1
         self.scenario, self._layout = scenario, observation_layout(observation_version)
         self._opening, self.lineup = pack(scenario)
-        self._outlook = new_outlook()
+        self._scratch = new_scratch()
         self.actions = [OPEN]
         self._take_state(self._opening)
         open_run(self.states, self.lineup)
@@ -85,16 +89,25 @@ class Simulator:
 
         Args:
             version: The observation version. The default is the one that the simulator was made with.
+
+        Raises:
+            InputError: Version 1 is asked for a scenario with a timetable, which it cannot show.
         """
-        flat = np.empty((self._layout if version is None else observation_layout(version)).size, np.float32)
-        observe_one(self.states, self.lineup, self._outlook, flat)
+        layout = self._layout if version is None else observation_layout(version)
+        if layout.version == 1 and self.scenario.departures:
+            raise InputError(
+                f"{self.scenario.name}: has a timetable, which observation version 1 cannot show; "
+                "use a dispatcher that observes version 2, or the rule `cutoff`"
+            )
+        flat = np.empty(layout.size, np.float32)
+        observe_one(self.states, self.lineup, self._scratch, flat)
         return flat
 
     def copy(self) -> "Simulator":
         """A run that goes on from here, apart from this one."""
         twin = object.__new__(Simulator)
         vars(twin).update(vars(self))
-        twin.actions, twin._outlook = self.actions.copy(), new_outlook()
+        twin.actions, twin._scratch = self.actions.copy(), new_scratch()
         twin._take_state(self.states)
         return twin
 
@@ -104,7 +117,7 @@ class Simulator:
             raise RuntimeError(f"the run stands at minute {self.now}: there is a plan only when it is finished")
         states, lineup = copy_state(self._opening), self.lineup._replace(journal=blank_journal(self.scenario))
         replay(states, lineup, np.array(self.actions, np.int64))
-        return read_journal(self.scenario, lineup.journal[: states[0]["n_entries"]])
+        return read_journal(self.scenario, lineup.journal[: states[0]["n_entries"]], states[0])
 
     def __getstate__(self) -> tuple[Scenario, list[int], int]:
         return self.scenario, self.actions, self._layout.version

@@ -9,7 +9,7 @@ import numpy as np
 from agents.ppo.dispatcher import Scorers
 from agents.search.branching import PATH, UNUSED, Workspace, branch, estimate
 from agents.search.snapshots import save, used_spans
-from yard_env.observation.versions import new_outlook
+from yard_env.observation.versions import new_scratch
 from yard_env.scenario.model import Scenario
 from yard_env.sim.packing import copy_state, pack
 from yard_env.sim.state import MAX_CANDIDATES
@@ -31,7 +31,7 @@ class Beam:
             Workspace(
                 copy_state(states).view(np.uint8),
                 spans,
-                new_outlook(),
+                new_scratch(),
                 np.zeros(net.layout.size, np.float32),
                 net.scratch(),
                 np.zeros(MAX_CANDIDATES, np.float32),

@@ -34,17 +34,17 @@ class Workspace(NamedTuple):
 
     state: np.ndarray  # the bytes of a state
     spans: np.ndarray
-    outlooks: np.ndarray  # (1,)
+    scratch: np.ndarray  # (1,)
     observation: np.ndarray
-    scratch: np.ndarray
+    layers: np.ndarray
     scores: np.ndarray  # (candidates,)
     ends: np.ndarray  # (trains,)
 
 
 @kernel
 def _policy(s: Record, lineup: Lineup, net: Scorers, workspace: Workspace) -> int:
-    observe(s, lineup, workspace.outlooks[0], workspace.observation)
-    return score_candidates(net, s.decision, s.n_candidates, workspace.observation, workspace.scratch, workspace.scores)
+    observe(s, lineup, workspace.scratch[0], workspace.observation)
+    return score_candidates(net, s.decision, s.n_candidates, workspace.observation, workspace.layers, workspace.scores)
 
 
 @kernel
@@ -161,11 +161,11 @@ def _cost_to_come(s: Record, lineup: Lineup, workspace: Workspace, at: int) -> f
     """The wait for a lone hump with the true arrivals, and a guess of the wait in the bowl."""
     if at >= s.yard.window_end:
         return 0.0
-    end, cost, o = at + QUEUE_MINUTES, 0.0, workspace.outlooks[0]
+    end, cost, o = at + QUEUE_MINUTES, 0.0, workspace.scratch[0].outlook
     for i in range(lone_hump(s, lineup, end, workspace.ends)):
         if workspace.ends[i] > at:
             cost += lineup.trains[i].cars * _scored(s, max(at, lineup.trains[i].due), min(end, workspace.ends[i]))
-    look_ahead(s, lineup, o)
+    look_ahead(s, lineup, o, True)
     bowl, cars = 0.0, s.waiting
     for g in range(s.yard.n_groups):
         bowl += PER_GATHER * o.prospects[0, g].gather

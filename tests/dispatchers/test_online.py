@@ -7,7 +7,8 @@ import pytest
 from agents import dispatch, load_dispatcher
 from agents.fixed import FixedPlan
 from agents.online import simulate
-from agents.tuned import START, IndexRule, fit_index_rule
+from agents.tuned import IndexRule
+from agents.tuning import START, fit_index_rule
 from yard_env import InputError, Noise, Scenario, Stock, Train, Yard, check
 from yard_env.traffic.presets import presets
 

@@ -30,10 +30,12 @@ def play(env, seed):
     return env.plan(), kinds
 
 
+@pytest.mark.filterwarnings("ignore:.*HumpYard-v0 is out of date")
 @pytest.mark.filterwarnings("error")
-def test_both_checkers_pass():
-    check_env(gymnasium.make(ID).unwrapped)
-    env_checker.check_env(gymnasium.make(ID))
+@pytest.mark.parametrize(("name", "scenario"), [(ID, "like-set5"), ("yard_env:HumpYard-v1", "shifts")])
+def test_both_checkers_pass(name, scenario):
+    check_env(gymnasium.make(name, scenario=scenario).unwrapped)
+    env_checker.check_env(gymnasium.make(name, scenario=scenario))
 
 
 def test_the_default_environment_has_all_four_decisions_and_one_seed_repeats_it():

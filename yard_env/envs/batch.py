@@ -8,10 +8,10 @@ from gymnasium.utils.seeding import np_random
 
 from yard_env.compiled import kernel
 from yard_env.envs import episodes
-from yard_env.observation.versions import new_outlook, observation_layout, observe, observe_one
+from yard_env.observation.versions import new_scratch, observation_layout, observe, observe_one
 from yard_env.sim.clock import open_run, step
 from yard_env.sim.packing import pack, pack_generated
-from yard_env.sim.state import CUT, ENTRY, FINISHED, STATE, TRAIN, Lineup
+from yard_env.sim.state import FINISHED, LINEUP_TYPES, STATE, Lineup
 from yard_env.traffic.presets import presets
 
 
@@ -27,14 +27,21 @@ class Steps(NamedTuple):
 
 @kernel
 def lineup_of(lineups: Lineup, i: int) -> Lineup:
-    return Lineup(lineups.trains[i], lineups.announced[i], lineups.cuts[i], lineups.journal[i])
+    return Lineup(
+        lineups.trains[i],
+        lineups.announced[i],
+        lineups.cuts[i],
+        lineups.runs[i],
+        lineups.closures[i],
+        lineups.journal[i],
+    )
 
 
 @kernel
 def _step_all(
     states: np.ndarray,
     lineups: Lineup,
-    outlooks: np.ndarray,
+    scratch: np.ndarray,
     actions: np.ndarray,
     paid: np.ndarray,
     size: int,
@@ -47,7 +54,7 @@ def _step_all(
             step(s, lineup, 0 if out.illegal[i] else actions[i])
         out.rewards[i], paid[i] = paid[i] - s.car_minutes, s.car_minutes
         out.finished[i], out.minutes[i] = s.decision == FINISHED, s.now - before
-        observe(s, lineup, outlooks[0], out.observations[i, :size])
+        observe(s, lineup, scratch[0], out.observations[i, :size])
 
 
 class YardBatch:
@@ -58,14 +65,14 @@ class YardBatch:
             raise ValueError(f"the number of environments is {size}; it must be at least 1")
         self.size, self._strict, self.layout = size, strict, observation_layout(version)
         self.width = self.layout.size  # of an observation; a subclass may add values after the layout's
-        self._draw = episodes.scenario_drawer(scenario)
+        self._draw = episodes.scenario_drawer(scenario, version)
         self._preset = presets().get(scenario) if isinstance(scenario, str) else None
         self._rngs = [np_random()[0] for _ in range(size)]
-        self._outlooks = new_outlook()
+        self._scratch = new_scratch()
         self._paid = np.zeros(size, np.int64)
         self.states = np.zeros(size, STATE)
         self.states["decision"] = FINISHED
-        self.lineups = Lineup(*(np.zeros((size, 0), dtype) for dtype in (TRAIN, TRAIN, CUT, ENTRY)))  # a row a yard
+        self.lineups = Lineup(*(np.zeros((size, 0), dtype) for dtype in LINEUP_TYPES))  # a row a yard
 
     def reset(self, seeds: Iterable[int | None]) -> np.ndarray:
         for i, seed in enumerate(seeds):
@@ -80,7 +87,7 @@ class YardBatch:
         self.lineups = Lineup(*(put_row(rows, i, row) for rows, row in zip(self.lineups, lineup, strict=True)))
         self._paid[i] = 0
         observation = np.empty(self.width, np.float32)
-        observe_one(state, lineup, self._outlooks, observation[: self.layout.size])
+        observe_one(state, lineup, self._scratch, observation[: self.layout.size])
         return observation
 
     def step(self, actions: np.ndarray) -> Steps:
@@ -92,7 +99,7 @@ class YardBatch:
                 raise ValueError(f"action {actions[masked][0]} of environment {masked.argmax()} is masked")
         rows = (np.empty(self.size, dtype) for dtype in (np.float64, bool, np.int64, bool))
         out = Steps(np.empty((self.size, self.width), np.float32), *rows)
-        _step_all(self.states, self.lineups, self._outlooks, actions, self._paid, self.layout.size, out)
+        _step_all(self.states, self.lineups, self._scratch, actions, self._paid, self.layout.size, out)
         return out
 
     def masks(self) -> np.ndarray:

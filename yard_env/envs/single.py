@@ -20,7 +20,7 @@ class HumpYardEnv(gymnasium.Env[np.ndarray, Any]):
             A preset or a function gives new traffic in each episode.
         strict: Whether an illegal action raises. Otherwise it is carried out as action 0 and flagged in `info`.
         render_mode: "ansi" for text or "rgb_array" for a picture.
-        observation_version: 1 is the observation of `HumpYard-v0`.
+        observation_version: 1 as in `HumpYard-v0`, or 2 as in `HumpYard-v1`, which also shows timetables and closures.
     """
 
     metadata: dict[str, Any] = {"render_modes": ["ansi", "rgb_array"], "render_fps": 4}  # noqa: RUF012
@@ -38,7 +38,7 @@ class HumpYardEnv(gymnasium.Env[np.ndarray, Any]):
         self.observation_space = episodes.observation_space(observation_version)
         self.action_space = episodes.action_space()
         self.render_mode, self._strict, self._version = render_mode, strict, observation_version
-        self._draw = episodes.scenario_drawer(scenario)
+        self._draw = episodes.scenario_drawer(scenario, observation_version)
         self._simulator: Simulator | None = None
         self._paid = 0  # car-minutes already given as reward
 
@@ -63,7 +63,8 @@ class HumpYardEnv(gymnasium.Env[np.ndarray, Any]):
     ) -> tuple[np.ndarray, dict[str, Any]]:
         """`options={"scenario": ...}` sets the scenario for this episode alone."""
         super().reset(seed=seed)
-        draw = episodes.scenario_drawer(options["scenario"]) if options and "scenario" in options else self._draw
+        own = (options or {}).get("scenario")
+        draw = self._draw if own is None else episodes.scenario_drawer(own, self._version)
         self._simulator, self._paid = Simulator(draw(self.np_random), observation_version=self._version), 0
         return self._simulator.observation(), {"time": self._simulator.now}
 

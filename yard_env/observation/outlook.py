@@ -55,12 +55,13 @@ OUTLOOK = record(
 
 
 @kernel
-def look_ahead(s: Record, lineup: Lineup, o: Record) -> None:
+def look_ahead(s: Record, lineup: Lineup, o: Record, count_stock: bool) -> None:
+    """With `count_stock`, the cars that stood in the yard at the start count as arrivals, as version 1 has it."""
     _survey_bowl(s, o)
     _list_known(s, lineup, o)
     n = s.yard.n_blocks
     for b in range(n):
-        o.rate[b] = s.blocks[b].arrived
+        o.rate[b] = s.blocks[b].arrived + count_stock * s.blocks[b].stocked
         o.cars[ALL_KNOWN, b] = o.cars[1, b]
     for known in o.known[: o.n_known]:
         for cut in lineup.cuts[known.first_cut : known.end_cut]:
@@ -68,7 +69,7 @@ def look_ahead(s: Record, lineup: Lineup, o: Record) -> None:
             if known.train == NONE:
                 o.rate[cut.block] += cut.cars
     for b in range(n):
-        o.rate[b] /= s.now - s.yard.opens + NOTICE
+        o.rate[b] /= s.now - s.yard.counted_from + NOTICE
         o.headway[b] = 1 / (o.rate[b] + LEAST_RATE)
     for p in range(s.yard.n_pools):
         rate = LEAST_RATE

@@ -7,16 +7,21 @@ from yard_env.observation.layouts import Layout, Parts
 from yard_env.observation.outlook import OUTLOOK
 from yard_env.observation.v1.layout import LAYOUT as V1
 from yard_env.observation.v1.observe import observe as observe_v1
-from yard_env.sim.state import Lineup, Record
+from yard_env.observation.v2.connections import CONNECTIONS
+from yard_env.observation.v2.layout import LAYOUT as V2
+from yard_env.observation.v2.observe import observe as observe_v2
+from yard_env.sim.state import Lineup, Record, record
 
-LAYOUTS = {layout.version: layout for layout in (V1,)}
+LAYOUTS = {layout.version: layout for layout in (V1, V2)}
+_V1_SIZE = V1.size
+SCRATCH = record(outlook=OUTLOOK, connections=CONNECTIONS, version_1=(np.float32, _V1_SIZE))
 
 
 def observation_layout(version: int) -> Layout:
     """The names and places of an observation's values.
 
     Args:
-        version: 1, as in `HumpYard-v0`.
+        version: 1, as in `HumpYard-v0`, or 2, as in `HumpYard-v1`.
     """
     if not isinstance(version, int) or version not in LAYOUTS:
         raise ValueError(f"the observation version is {version!r}; this release has {', '.join(map(str, LAYOUTS))}")
@@ -40,18 +45,21 @@ def split_observation(observation: np.ndarray) -> Parts:
     return layout_of_width(observation.shape[-1]).split(observation)
 
 
-def new_outlook() -> np.ndarray:
+def new_scratch() -> np.ndarray:
     """The working memory of `observe`, shape (1,). One serves any number of yards, on one thread."""
-    return np.zeros(1, OUTLOOK)
+    return np.zeros(1, SCRATCH)
 
 
 @kernel
-def observe(s: Record, lineup: Lineup, outlook: Record, flat: np.ndarray) -> None:
+def observe(s: Record, lineup: Lineup, scratch: Record, flat: np.ndarray) -> None:
     """Fill `flat` with the version of the observation that has its length."""
-    observe_v1(s, lineup, outlook, flat)
+    if len(flat) == _V1_SIZE:
+        observe_v1(s, lineup, scratch.outlook, flat)
+    else:
+        observe_v2(s, lineup, scratch.outlook, scratch.connections, scratch.version_1[:], flat)
 
 
 @kernel
-def observe_one(states: np.ndarray, lineup: Lineup, outlooks: np.ndarray, flat: np.ndarray) -> None:
+def observe_one(states: np.ndarray, lineup: Lineup, scratch: np.ndarray, flat: np.ndarray) -> None:
     """For Python, as `replay`."""
-    observe(states[0], lineup, outlooks[0], flat)
+    observe(states[0], lineup, scratch[0], flat)

@@ -1,7 +1,7 @@
 """The list of candidates offered at a decision, and the journal of what was done."""
 
 from yard_env.compiled import kernel
-from yard_env.sim.state import MAX_CANDIDATES, NONE, TOP_RANK, Lineup, Record
+from yard_env.sim.state import MAX_CANDIDATES, NONE, PULLED, TOP_RANK, Lineup, Record
 
 
 @kernel
@@ -9,20 +9,24 @@ def draft(s: Record, train: int, track: int, cars: int, minutes: int) -> Record:
     """Start describing a candidate; `offer` lists it."""
     c = s.draft
     c.hold, c.train, c.track, c.cars, c.minutes, c.n_tracks = 0, train, track, cars, minutes, 0
+    c.run = NONE
     return c
 
 
 @kernel
 def offer(s: Record, merit: float, seniority: float) -> None:
-    """List the draft. A full list, less a place for the hold, drops the least merit but never the most senior."""
+    """List the draft. A full list, less a place for the hold, drops the least merit.
+
+    It never drops the most senior candidate, or a pull for a timetabled run.
+    """
     s.draft.merit, s.draft.seniority = merit, seniority
     s.candidates[s.n_candidates] = s.draft
     s.n_candidates += 1
     if s.n_candidates == MAX_CANDIDATES:
-        senior = most_senior(s)
-        worst = 1 if senior == 0 else 0
+        senior, worst = most_senior(s), NONE
         for i in range(s.n_candidates):
-            if i != senior and s.candidates[i].merit <= s.candidates[worst].merit:
+            c = s.candidates[i]
+            if i != senior and c.run == NONE and (worst == NONE or c.merit <= s.candidates[worst].merit):
                 worst = i
         s.n_candidates -= 1
         s.candidates[worst] = s.candidates[s.n_candidates]
@@ -38,7 +42,7 @@ def offer_hold(s: Record) -> None:
 
 @kernel
 def most_senior(s: Record) -> int:
-    """The oldest train, the largest pull or the usual track. Merit breaks ties."""
+    """The oldest train, the largest pull (for the first run to leave) or the usual track. Merit breaks ties."""
     best = 0
     for i in range(1, s.n_candidates):
         c, rival = s.candidates[i], s.candidates[best]
@@ -59,9 +63,20 @@ def most_merit(s: Record) -> int:
 
 
 @kernel
-def note(s: Record, lineup: Lineup, what: int, subject: int, track: int, cars: int, until: int, departs: int) -> None:
+def keep_priority(s: Record, lineup: Lineup) -> bool:
+    """If the oldest train on offer has waited long enough to have priority, leave it as the only candidate."""
+    oldest = most_senior(s)
+    if s.now - lineup.trains[s.candidates[oldest].train].due < s.yard.priority_after:
+        return False
+    s.candidates[0], s.n_candidates = s.candidates[oldest], 1
+    return True
+
+
+@kernel
+def note(s: Record, lineup: Lineup, what: int, subject: int, track: int, cars: int, until: int, run: int) -> None:
     if len(lineup.journal):
         entry = lineup.journal[s.n_entries]
-        entry.what, entry.time, entry.until, entry.departs = what, s.now, until, departs
+        entry.what, entry.time, entry.until, entry.run = what, s.now, until, run
+        entry.departs = s.departure[track].departs if what == PULLED else NONE
         entry.subject, entry.track, entry.cars = subject, track, cars
         s.n_entries += 1

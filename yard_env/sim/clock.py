@@ -5,10 +5,13 @@ import numpy as np
 from yard_env.compiled import kernel
 from yard_env.limits import NEVER
 from yard_env.sim.candidates import most_merit, most_senior, offer_hold
-from yard_env.sim.hump import finish_hump, offer_humps, offer_tracks, place, start_hump
-from yard_env.sim.pulls import finish_pull, free_engine, longest_pull, offer_pulls, start_pull
+from yard_env.sim.closures import apply_closures
+from yard_env.sim.departures import longest_pull, send_off
+from yard_env.sim.hump import finish_hump, fits_in_bowl, offer_humps, offer_tracks, place, start_hump
+from yard_env.sim.pulls import finish_pull, free_engine, link_tracks, offer_pulls, start_pull
 from yard_env.sim.receiving import admit, free_receiving_track, is_expected, next_announced, offer_admissions, receive
-from yard_env.sim.state import ADMIT, ASSIGN, FINISHED, HUMP, NONE, PULL, Lineup, Record
+from yard_env.sim.runs import drop_past_runs, offer_runs
+from yard_env.sim.state import ADMIT, ASSIGN, FINISHED, HUMP, NONE, NOTICE, PULL, Lineup, Record
 
 OPEN = -1  # the action that opens the run, or goes on from a pause
 PATIENCE = 30  # a pull is held for at most this long before the dispatcher is asked again
@@ -18,7 +21,7 @@ PATIENCE = 30  # a pull is held for at most this long before the dispatcher is a
 def step(s: Record, lineup: Lineup, action: int) -> None:
     """Carry out a candidate, or OPEN. Then make every forced move, up to the next decision or the window's end."""
     if action == OPEN:
-        receive(s, lineup)
+        _catch_up(s, lineup)
     else:
         _carry_out(s, lineup, s.candidates[action])
     while s.now < s.yard.window_end:
@@ -48,9 +51,19 @@ def _carry_out(s: Record, lineup: Lineup, c: Record) -> None:
         start_hump(s, lineup, c)
         s.pulls_paused_until = 0
     elif c.hold:
-        s.pulls_paused_until = s.now + PATIENCE
+        s.pulls_paused_until = _end_of_hold(s)
     else:
         start_pull(s, lineup, c)
+
+
+@kernel
+def _end_of_hold(s: Record) -> int:
+    """A hold never runs past the last moment at which a pull on offer is on time, or at which it is possible."""
+    until = s.now + PATIENCE
+    for c in s.candidates[: s.n_candidates]:
+        if c.run != NONE:
+            until = _sooner(s, _sooner(s, until, c.on_time_until), c.possible_until)
+    return until
 
 
 @kernel
@@ -72,10 +85,14 @@ def _find_candidates(s: Record, lineup: Lineup) -> None:
 
 @kernel
 def _find_pulls(s: Record, lineup: Lineup) -> None:
-    may_hold = _work_in_hand(s) or (next_announced(s, lineup) < NEVER and free_receiving_track(s, 1) != NONE)
+    may_hold = s.yard.timetabled != 0 or _work_in_hand(s)
+    may_hold = may_hold or (next_announced(s, lineup) < NEVER and free_receiving_track(s, 1) != NONE)
     if may_hold and s.pulls_paused_until > s.now:
         return
-    most = longest_pull(s)
+    link_tracks(s)
+    if s.yard.timetabled:
+        offer_runs(s, lineup)
+    most, s.closure_in_the_way = longest_pull(s), 0
     if most >= s.yard.min_train:
         offer_pulls(s, s.yard.min_train, most)
     if s.n_candidates and may_hold:
@@ -100,18 +117,30 @@ def _stuck_for_good(s: Record, lineup: Lineup) -> bool:
     """With no legal hump or pull: whether only an undersized train can get a waiting train over the hump."""
     if s.unsorted == 0 or _work_in_hand(s) or longest_pull(s) < s.yard.min_train:
         return False
+    if s.closure_in_the_way or s.next_reopening <= s.now + NOTICE or _runs_will_make_room(s):
+        return False
     longest_free, could_fit = 0, False
     for track in s.receiving[: s.yard.n_receiving]:
         if track.train == NONE:
             longest_free = max(longest_free, track.capacity)
         else:
             train = lineup.trains[track.train]
+            if s.yard.n_closures and fits_in_bowl(s, lineup, train):
+                return False  # it waits only for the hump to open
             could_fit |= train.end_cut - train.first_cut <= s.yard.n_bowl
     if longest_free:
         for coming in lineup.announced[s.first_expected : s.yard.n_announced]:
             if coming.cars <= longest_free and is_expected(s, coming):
                 return False  # it may fit, and complete a train
     return could_fit
+
+
+@kernel
+def _runs_will_make_room(s: Record) -> bool:
+    coming = False
+    for track in s.bowl[: s.yard.n_bowl]:
+        coming |= track.block != NONE and s.blocks[track.block].last_run >= s.first_run
+    return coming
 
 
 @kernel
@@ -131,9 +160,22 @@ def _next_event(s: Record, lineup: Lineup) -> int:
         at = _sooner(s, at, track.inspected)
     for engine in s.engines[: s.yard.n_engines]:
         at = _sooner(s, _sooner(s, at, engine.pull_end), engine.ready)
-    if longest_pull(s) < s.yard.max_train:
+    if s.yard.timetabled or s.yard.plans_closures or longest_pull(s) < s.yard.max_train:
         for track in s.departure[: s.yard.n_departure]:
             at = _sooner(s, at, track.departs)
+    if s.yard.timetabled:
+        at = _sooner(s, at, s.now - s.now % PATIENCE + PATIENCE)  # to notice the runs that have come near
+    return min(at, s.closures_change, _next_priority(s, lineup))
+
+
+@kernel
+def _next_priority(s: Record, lineup: Lineup) -> int:
+    """While the hump is paused, the next minute at which a train on a receiving track gets priority."""
+    at = NEVER
+    if s.hump_paused:
+        for track in s.receiving[: s.yard.n_receiving]:
+            if track.train != NONE:
+                at = _sooner(s, at, lineup.trains[track.train].due + s.yard.priority_after)
     return at
 
 
@@ -141,6 +183,8 @@ def _next_event(s: Record, lineup: Lineup) -> int:
 def _pass_time(s: Record, lineup: Lineup, until: int) -> None:
     """Move the clock to an event. Whatever could change the dispatcher's mind ends a hold."""
     s.car_minutes += s.waiting * max(0, until - max(s.now, s.yard.window_start))
+    if until == _next_priority(s, lineup):
+        s.hump_paused = 0
     s.now = until
     if s.job.train != NONE and s.job.end == s.now:
         finish_hump(s)
@@ -154,7 +198,21 @@ def _pass_time(s: Record, lineup: Lineup, until: int) -> None:
     for track in s.receiving[: s.yard.n_receiving]:
         if track.inspected == s.now:
             s.hump_paused = 0
+    if s.closures_change == s.now:
+        s.hump_paused = s.pulls_paused_until = 0
+    if s.yard.timetabled:
+        send_off(s, lineup)
+    _catch_up(s, lineup)
+
+
+@kernel
+def _catch_up(s: Record, lineup: Lineup) -> None:
+    """Take in what the lineup has up to now: arrivals, closures and runs that are past."""
     receive(s, lineup)
+    if s.closures_change <= s.now:
+        apply_closures(s, lineup)
+    if s.yard.timetabled:
+        drop_past_runs(s, lineup)
 
 
 @kernel

@@ -2,13 +2,16 @@
 
 from yard_env.compiled import kernel
 from yard_env.limits import MAX_TRACK_CARS
-from yard_env.sim.candidates import draft, note, offer, offer_hold
+from yard_env.sim.candidates import draft, keep_priority, note, offer, offer_hold
+from yard_env.sim.closures import is_open
 from yard_env.sim.state import HUMPED, MARK_RING, NONE, PLACED, TOP_RANK, Lineup, Record
 
 
 @kernel
-def room(track: Record, at: int) -> int:
-    """Cars that the track can take from a hump job that ends at `at`."""
+def room(track: Record, now: int, at: int) -> int:
+    """Cars that the track can take from a hump job that lasts from now until `at`."""
+    if not is_open(track.gate, now, at):
+        return 0
     return track.capacity - track.cars - track.incoming + (track.leaving if track.pull_end <= at else 0)
 
 
@@ -21,7 +24,7 @@ def lay_out_job(s: Record, lineup: Lineup, train: Record) -> None:
         block.room = 0
     for track in s.bowl[: s.yard.n_bowl]:
         if track.block != NONE:
-            s.blocks[track.block].room += room(track, job.end)
+            s.blocks[track.block].room += room(track, s.now, job.end)
     for cut in lineup.cuts[train.first_cut : train.end_cut]:
         own_room, i = s.blocks[cut.block].room, job.n_cuts
         while i > 0 and cut.cars - own_room > max(0, job.cuts[i - 1].cars - job.cuts[i - 1].room):
@@ -32,11 +35,16 @@ def lay_out_job(s: Record, lineup: Lineup, train: Record) -> None:
 
 
 @kernel
+def _is_free(s: Record, track: Record) -> bool:
+    return track.block == NONE and is_open(track.gate, s.now, s.job.end)
+
+
+@kernel
 def _best_fit(s: Record, cars: int) -> int:
     """The shortest free, unreserved track that holds the cars, or else the longest."""
     best = NONE
     for t in s.yard.by_length[: s.yard.n_bowl]:
-        if s.bowl[t].block == NONE and not s.bowl[t].reserved:
+        if _is_free(s, s.bowl[t]) and not s.bowl[t].reserved:
             best = t
             if s.bowl[t].capacity >= cars:
                 break
@@ -66,7 +74,7 @@ def _can_finish(s: Record, opened: int) -> bool:
 
 @kernel
 def offer_humps(s: Record, lineup: Lineup) -> None:
-    """Each inspected train that fits; and a hold, if waiting could bring another to choose."""
+    """Each inspected train that fits; and a hold, if waiting could bring another to choose. Priority leaves one."""
     inspecting = blocked = pulling = False
     for t in range(s.yard.n_receiving):
         track = s.receiving[t]
@@ -76,16 +84,24 @@ def offer_humps(s: Record, lineup: Lineup) -> None:
             inspecting = True
             continue
         train = lineup.trains[track.train]
-        lay_out_job(s, lineup, train)
-        if _can_finish(s, NONE):
+        if not is_open(s.hump_gate, s.now, s.now + train.minutes):
+            continue
+        if fits_in_bowl(s, lineup, train):
             draft(s, track.train, t, train.cars, train.minutes)
             offer(s, train.cars, -track.train)
         else:
             blocked = True
     for engine in s.engines[: s.yard.n_engines]:
         pulling |= engine.cars > 0
-    if s.n_candidates and (inspecting or (blocked and pulling)):
+    if s.n_candidates and not keep_priority(s, lineup) and (inspecting or (blocked and pulling)):
         offer_hold(s)
+
+
+@kernel
+def fits_in_bowl(s: Record, lineup: Lineup, train: Record) -> bool:
+    """For an idle hump only, since it lays the train out in `s.job`."""
+    lay_out_job(s, lineup, train)
+    return _can_finish(s, NONE)
 
 
 @kernel
@@ -98,7 +114,7 @@ def start_hump(s: Record, lineup: Lineup, c: Record) -> None:
 
 @kernel
 def _offer_track(s: Record, t: int, preference: float) -> None:
-    cars = min(s.job.cuts[s.job.cursor].cars, room(s.bowl[t], s.job.end))
+    cars = min(s.job.cuts[s.job.cursor].cars, room(s.bowl[t], s.now, s.job.end))
     draft(s, s.job.train, t, cars, s.job.end - s.now)
     offer(s, preference, preference)
 
@@ -110,14 +126,14 @@ def offer_tracks(s: Record) -> None:
     if cut.room > 0:
         for t in range(s.yard.n_bowl):
             track = s.bowl[t]
-            if track.block == cut.block and room(track, s.job.end) > 0:
-                takes_all = room(track, s.job.end) >= cut.cars
+            if track.block == cut.block and room(track, s.now, s.job.end) > 0:
+                takes_all = room(track, s.now, s.job.end) >= cut.cars
                 _offer_track(s, t, TOP_RANK + takes_all * (MAX_TRACK_CARS + 1) + track.cars - track.leaving)
         if s.n_candidates == 1 and cut.room >= cut.cars:
             return  # the block's one track takes them all: a second track would only lengthen its pull
     length = 0
     for t in s.yard.by_length[: s.yard.n_bowl]:
-        if s.bowl[t].block == NONE and s.bowl[t].capacity > length:
+        if _is_free(s, s.bowl[t]) and s.bowl[t].capacity > length:
             length = s.bowl[t].capacity
             if _can_finish(s, t):
                 _offer_track(s, t, length)

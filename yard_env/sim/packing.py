@@ -8,11 +8,13 @@ import numpy as np
 
 from yard_env.limits import NEVER
 from yard_env.scenario.model import DAY, Scenario, Train, Yard
-from yard_env.sim.state import CUT, ENTRY, NONE, STATE, TRAIN, Lineup
+from yard_env.sim.operations import set_operations, with_operations
+from yard_env.sim.state import CUT, LINEUP_TYPES, NONE, STATE, TRAIN, Lineup
 from yard_env.traffic.generator import DAYS, WARM_UP_DAYS, Preset
 
+_EMPTY = Lineup(*(np.empty(0, kind) for kind in LINEUP_TYPES))
 _TIMINGS = (
-    *("hump_rate", "hump_interval", "inspection", "outbound_interval", "min_train"),
+    *("hump_rate", "hump_interval", "inspection", "outbound_interval", "max_delay", "min_train"),
     *("pull_base", "pull_extra_track", "pull_per_cut", "pull_gap"),
 )
 
@@ -20,34 +22,40 @@ _TIMINGS = (
 def pack(scenario: Scenario) -> tuple[np.ndarray, Lineup]:
     """The state, shape (1,), as the run opens, and the lineup of trains."""
     index = {block: number for number, block in enumerate(scenario.blocks)}
-    lineup = _lineup(scenario, index)
+    lineup = with_operations(_lineup(scenario, index), scenario, index)
     window = scenario.opens, scenario.window_start, scenario.window_end
-    state = _opening(scenario.yard, scenario.blocks, lineup, *window)
+    scheduled = frozenset(block for row in scenario.departures for block in row.blocks)
+    state = _opening(scenario.yard, scenario.blocks, scheduled, lineup, *window)
     s = state[0]
+    set_operations(s, lineup, scenario)
     for track, block, cars in scenario.inventory:
         s["bowl"]["block"][track - 1], s["bowl"]["cars"][track - 1] = index[block], cars
-        s["blocks"]["arrived"][index[block]] += cars
+        s["blocks"]["stocked"][index[block]] += cars
         s["waiting"] += cars
     return state, lineup
 
 
 def pack_generated(preset: Preset, seed: int) -> tuple[np.ndarray, Lineup]:
     """As `pack(preset.generate(seed))` for a built-in preset, but several times faster: no `Train` is made."""
+    if preset.departures or preset.closures:
+        return pack(preset.generate(seed))
     due, consists = preset.traffic.draw(seed, DAYS)
     names = [*preset.traffic.block_shares]
     consists = consists[:, np.argsort(names)]
     owner, blocks = np.nonzero(consists)
     trains, cuts = _arrays(preset.yard, due, owner, blocks, consists[owner, blocks], first_cut=0)
-    lineup = Lineup(trains, trains, cuts, np.empty(0, ENTRY))
-    return _opening(preset.yard, tuple(sorted(names)), lineup, 0, WARM_UP_DAYS * DAY, DAYS * DAY), lineup
+    lineup = Lineup(trains, trains, cuts, *_EMPTY[3:])
+    return _opening(preset.yard, tuple(sorted(names)), frozenset(), lineup, 0, WARM_UP_DAYS * DAY, DAYS * DAY), lineup
 
 
-def _opening(yard: Yard, blocks: tuple[str, ...], lineup: Lineup, opens: int, start: int, end: int) -> np.ndarray:
-    state = _empty_yard(yard, blocks).copy().view(STATE)
+def _opening(
+    yard: Yard, blocks: tuple[str, ...], scheduled: frozenset[str], lineup: Lineup, opens: int, start: int, end: int
+) -> np.ndarray:
+    state = _empty_yard(yard, blocks, scheduled).copy().view(STATE)
     s, packed = state[0], state[0]["yard"]
     packed["opens"], packed["window_start"], packed["window_end"] = opens, start, end
     packed["n_trains"], packed["n_announced"] = len(lineup.trains), len(lineup.announced)
-    s["now"], s["stop_at"] = opens, NEVER
+    s["now"] = packed["counted_from"] = opens
     return state
 
 
@@ -64,7 +72,7 @@ def _lineup(scenario: Scenario, index: dict[str, int]) -> Lineup:
         due = {train.name: train.due for train in scenario.trains}
         announced["arrives"] = [due.get(train.name, NEVER) for train in scenario.announced]
         cuts = np.concatenate([cuts, announced_cuts])
-    return Lineup(trains, announced, cuts, np.empty(0, ENTRY))
+    return Lineup(trains, announced, cuts, *_EMPTY[3:])
 
 
 def _trains(
@@ -95,7 +103,7 @@ def _arrays(
 
 
 @lru_cache(maxsize=32)
-def _empty_yard(yard: Yard, blocks: tuple[str, ...]) -> np.ndarray:
+def _empty_yard(yard: Yard, blocks: tuple[str, ...], scheduled: frozenset[str]) -> np.ndarray:
     """The bytes of a state with no cars."""
     state = np.zeros(1, STATE)
     s, packed = state[0], state[0]["yard"]
@@ -107,12 +115,23 @@ def _empty_yard(yard: Yard, blocks: tuple[str, ...]) -> np.ndarray:
         s[area]["capacity"][: len(tracks)] = tracks
     packed["by_length"][: len(yard.classification)] = np.argsort(yard.classification, kind="stable")
     s["receiving"]["train"] = s["bowl"]["block"] = s["job"]["train"] = NONE
-    s["departure"]["departs"] = -NEVER
+    s["departure"]["run"] = s["blocks"]["last_run"] = NONE
+    s["departure"]["departs"] = s["last_departure"] = -NEVER
+    s["stop_at"] = s["next_reopening"] = s["closures_change"] = NEVER
+    for gate in (s["hump_gate"], *(s[part]["gate"] for part in ("engines", "receiving", "bowl", "departure"))):
+        gate["closes_at"], gate["next"] = NEVER, NONE
+    packed["outbound_inspection"] = yard.departure_inspection
+    packed["priority_after"] = NEVER if yard.priority_after is None else yard.priority_after
+    _pack_groups(s, yard, blocks, scheduled)
+    return state.view(np.uint8)
 
+
+def _pack_groups(s: np.void, yard: Yard, blocks: tuple[str, ...], scheduled: frozenset[str]) -> None:
+    packed = s["yard"]
     index = {block: number for number, block in enumerate(blocks)}
     members: list[int] = []
     grouped: list[int] = []
-    for group in _groups(yard, blocks):
+    for group in _groups(yard, blocks, scheduled):
         pools = [pool for names in group if (pool := sorted(index[name] for name in names if name in index))]
         if not pools:
             continue
@@ -125,19 +144,22 @@ def _empty_yard(yard: Yard, blocks: tuple[str, ...]) -> np.ndarray:
         packed["groups"][packed["n_groups"]] = first_pool, packed["n_pools"], len(grouped), len(grouped) + len(own)
         packed["n_groups"] += 1
         grouped += own
+    if own := [index[block] for block in blocks if block in scheduled]:
+        s["blocks"]["group"][own], s["blocks"]["scheduled"][own] = packed["n_groups"], 1
+        packed["groups"][packed["n_groups"]] = 0, 0, len(grouped), len(grouped) + len(own)
+        grouped += own
     packed["members"][: len(members)], packed["grouped"][: len(grouped)] = members, grouped
-    return state.view(np.uint8)
 
 
-def _groups(yard: Yard, blocks: tuple[str, ...]) -> list[list[tuple[str, ...]]]:
+def _groups(yard: Yard, blocks: tuple[str, ...], scheduled: frozenset[str]) -> list[list[tuple[str, ...]]]:
     """Combinations that are linked by shared blocks, then the blocks that run alone.
 
     Links count even through blocks that never arrive, so that the grouping tells nothing of later trains.
     """
     groups: list[tuple[set[str], list[tuple[str, ...]]]] = []
-    for pool in sorted({tuple(sorted(combination)) for combination in yard.combinations}):
+    for pool in sorted({tuple(sorted({*combination} - scheduled)) for combination in yard.combinations}):
         linked = [group for group in groups if not group[0].isdisjoint(pool)]
         groups = [group for group in groups if group[0].isdisjoint(pool)]
         groups.append((set(pool).union(*(names for names, _ in linked)), [*chain(*(p for _, p in linked)), pool]))
-    listed = set(chain(*yard.combinations))
+    listed = scheduled.union(*yard.combinations)
     return [pools for _, pools in groups] + [[(block,)] for block in blocks if block not in listed]

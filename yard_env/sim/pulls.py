@@ -2,6 +2,8 @@
 
 from yard_env.compiled import kernel
 from yard_env.sim.candidates import draft, note, offer
+from yard_env.sim.closures import is_open
+from yard_env.sim.departures import free_departure_track, load_train
 from yard_env.sim.durations import pull_minutes
 from yard_env.sim.state import MARK_RING, NONE, PULLED, TAKEN, Lineup, Record
 
@@ -9,26 +11,22 @@ FULLEST = 4  # every subset of a pool's fullest tracks is offered; the others ar
 
 
 @kernel
-def free_engine(s: Record) -> int:
+def engine_for(s: Record, until: int) -> int:
+    """The first engine that is free now and can work until a minute, or NONE."""
     for e in range(s.yard.n_engines):
-        if s.engines[e].ready <= s.now:
+        if s.engines[e].ready <= s.now and is_open(s.engines[e].gate, s.now, until):
             return e
     return NONE
 
 
 @kernel
-def longest_pull(s: Record) -> int:
-    """The most cars that a free departure track takes."""
-    longest = 0
-    for track in s.departure[: s.yard.n_departure]:
-        if track.departs <= s.now:
-            longest = max(longest, track.capacity)
-    return min(longest, s.yard.max_train)
+def free_engine(s: Record) -> int:
+    return engine_for(s, s.now)
 
 
 @kernel
-def offer_pulls(s: Record, least: int, most: int) -> None:
-    """Trains of `least` to `most` cars. The work is polynomial in the size of a combination."""
+def link_tracks(s: Record) -> None:
+    """Chain each block's tracks that have cars and no engine on them, for `gather_block`."""
     for block in s.blocks[: s.yard.n_blocks]:
         block.first_track = NONE
     for t in range(s.yard.n_bowl - 1, -1, -1):
@@ -36,6 +34,11 @@ def offer_pulls(s: Record, least: int, most: int) -> None:
         if track.cars and not track.leaving:
             track.next = s.blocks[track.block].first_track
             s.blocks[track.block].first_track = t
+
+
+@kernel
+def offer_pulls(s: Record, least: int, most: int) -> None:
+    """Unscheduled trains of `least` to `most` cars. The work is polynomial in the size of a combination."""
     for pool in s.yard.pools[: s.yard.n_pools]:
         n = _gather_tracks(s, pool, least)
         fullest = min(n, FULLEST)
@@ -50,17 +53,35 @@ def _gather_tracks(s: Record, pool: Record, least: int) -> int:
     """Put the pool's workable tracks in `s.pool_tracks`, fullest first. Gives their number, or 0 if short of cars."""
     n = cars = 0
     for block in s.yard.members[pool.first : pool.end]:
-        t = s.blocks[block].first_track
-        while t != NONE:
-            i = n
-            while i > 0 and s.bowl[s.pool_tracks[i - 1]].cars < s.bowl[t].cars:
-                s.pool_tracks[i] = s.pool_tracks[i - 1]
-                i -= 1
-            s.pool_tracks[i] = t
-            n += 1
-            cars += s.bowl[t].cars
-            t = s.bowl[t].next
+        n = gather_block(s, block, n)
+    for t in s.pool_tracks[:n]:
+        cars += s.bowl[t].cars
     return n if cars >= least else 0
+
+
+@kernel
+def gather_block(s: Record, block: int, n: int) -> int:
+    """Add a block's tracks to the `n` in `s.pool_tracks`, keeping the fullest first. Gives their new number."""
+    t = s.blocks[block].first_track
+    while t != NONE:
+        i = n
+        while i > 0 and s.bowl[s.pool_tracks[i - 1]].cars < s.bowl[t].cars:
+            s.pool_tracks[i] = s.pool_tracks[i - 1]
+            i -= 1
+        s.pool_tracks[i] = t
+        n += 1
+        t = s.bowl[t].next
+    return n
+
+
+@kernel
+def add_track(s: Record, c: Record, t: int, most: int) -> int:
+    """Add a track's cars to a pull of up to `most`. Gives the cuts taken, where those cost time."""
+    taken = min(s.bowl[t].cars, most - c.cars)
+    c.tracks[c.n_tracks] = t
+    c.n_tracks += 1
+    c.cars += taken
+    return count_cuts(s.bowl[t], taken) if s.yard.pull_per_cut else 0
 
 
 @kernel
@@ -73,20 +94,19 @@ def _offer_subset(s: Record, subset: int, count: int, least: int, most: int) -> 
             continue
         if c.cars == most:
             return  # a smaller set already fills the train
-        t = s.pool_tracks[i]
-        taken = min(s.bowl[t].cars, most - c.cars)
-        c.tracks[c.n_tracks] = t
-        c.n_tracks += 1
-        c.cars += taken
-        c.key += scrambled(t)
-        if s.yard.pull_per_cut:
-            cuts += _count_cuts(s.bowl[t], taken)
+        cuts += add_track(s, c, s.pool_tracks[i], most)
+        c.key += scrambled(s.pool_tracks[i])
     if c.cars < least:
         return
     for listed in s.candidates[: s.n_candidates]:
         if listed.key == c.key:
             return  # combinations overlap
     c.minutes = pull_minutes(s.yard, c.n_tracks, cuts)
+    if s.yard.n_closures:
+        d = free_departure_track(s, c.cars, s.now + c.minutes)
+        if d == NONE or s.departure[d].capacity < c.cars or engine_for(s, s.now + c.minutes) == NONE:
+            s.closure_in_the_way = 1
+            return
     offer(s, c.cars / (c.minutes + s.yard.pull_gap), c.cars)
 
 
@@ -98,7 +118,7 @@ def scrambled(number: int) -> int:
 
 
 @kernel
-def _count_cuts(track: Record, cars: int) -> int:
+def count_cuts(track: Record, cars: int) -> int:
     cuts = 1
     for car in range(track.front + 1, track.front + cars):
         cuts += track.marks[car % MARK_RING // 8] >> car % 8 & 1
@@ -106,34 +126,15 @@ def _count_cuts(track: Record, cars: int) -> int:
 
 
 @kernel
-def _departure_time(s: Record, earliest: int) -> int:
-    """The first minute from `earliest` that is an interval apart from every departure already set."""
-    departs, moved = earliest, True
-    while moved:
-        moved = False
-        for track in s.departure[: s.yard.n_departure]:
-            if abs(track.departs - departs) < s.yard.outbound_interval:
-                departs, moved = track.departs + s.yard.outbound_interval, True
-    return departs
-
-
-@kernel
 def start_pull(s: Record, lineup: Lineup, c: Record) -> None:
-    e, end, d = free_engine(s), s.now + c.minutes, NONE
-    for t in range(s.yard.n_departure):
-        track = s.departure[t]
-        if (
-            track.departs <= s.now
-            and track.capacity >= c.cars
-            and (d == NONE or track.capacity < s.departure[d].capacity)
-        ):
-            d = t
-    s.departure[d].cars, s.departure[d].departs = c.cars, _departure_time(s, end + s.yard.inspection)
+    end = s.now + c.minutes
+    e, d = engine_for(s, end), free_departure_track(s, c.cars, end) if c.run == NONE else c.track
+    load_train(s, lineup, c, d)
     engine = s.engines[e]
     engine.cars, engine.pull_end, engine.ready = c.cars, end, end + s.yard.pull_gap
     s.engine_minutes += c.minutes + s.yard.pull_gap
-    s.undersized += c.cars < s.yard.min_train
-    note(s, lineup, PULLED, e, d, c.cars, end, s.departure[d].departs)
+    s.undersized += c.run == NONE and c.cars < s.yard.min_train
+    note(s, lineup, PULLED, e, d, c.cars, end, c.run)
 
     wanted = c.cars
     for t in c.tracks[: c.n_tracks]:
@@ -149,8 +150,11 @@ def start_pull(s: Record, lineup: Lineup, c: Record) -> None:
 
 @kernel
 def finish_pull(s: Record, engine: Record) -> None:
-    s.waiting -= engine.cars
-    s.scored += engine.cars * (s.now > s.yard.window_start)
+    if s.yard.timetabled:
+        s.pulls_paused_until = 0  # its run and its tracks are free for another pull
+    else:
+        s.waiting -= engine.cars
+        s.scored += engine.cars * (s.now > s.yard.window_start)
     engine.cars = 0
     for track in s.bowl[: s.yard.n_bowl]:
         if track.leaving and track.pull_end == s.now:

@@ -2,7 +2,7 @@
 
 from yard_env.compiled import kernel
 from yard_env.limits import NEVER
-from yard_env.sim.candidates import draft, note, offer
+from yard_env.sim.candidates import draft, keep_priority, note, offer
 from yard_env.sim.state import ENTERED, MAX_CANDIDATES, NONE, NOTICE, Lineup, Record
 
 
@@ -31,7 +31,7 @@ def is_expected(s: Record, announced: Record) -> bool:
 
 @kernel
 def announced_end(s: Record, lineup: Lineup) -> int:
-    """The timetable entries from `s.first_expected` up to this one have been announced."""
+    """The trains in `lineup.announced` from `s.first_expected` up to this one are within the notice."""
     end = s.first_expected
     while end < s.yard.n_announced and lineup.announced[end].due <= s.now + NOTICE:
         end += 1
@@ -48,13 +48,18 @@ def next_announced(s: Record, lineup: Lineup) -> int:
 
 
 @kernel
+def is_free(s: Record, track: Record) -> bool:
+    return track.train == NONE and track.gate.closed_until <= s.now
+
+
+@kernel
 def free_receiving_track(s: Record, cars: int) -> int:
     """The shortest free track that holds the cars."""
     best = NONE
     for t in range(s.yard.n_receiving):
         track = s.receiving[t]
         if (
-            track.train == NONE
+            is_free(s, track)
             and cars <= track.capacity
             and (best == NONE or track.capacity < s.receiving[best].capacity)
         ):
@@ -72,10 +77,10 @@ def offer_admissions(s: Record, lineup: Lineup) -> None:
             draft(s, train, track, cars, lineup.trains[train].minutes)
             offer(s, cars, -train)
             longest = max(longest, cars)
-    if s.n_candidates > 1:
+    if s.n_candidates > 1 and not keep_priority(s, lineup):
         roomy = 0
         for track in s.receiving[: s.yard.n_receiving]:
-            roomy += track.train == NONE and track.capacity >= longest
+            roomy += is_free(s, track) and track.capacity >= longest
         if roomy >= s.n_candidates:
             s.n_candidates = 1  # all of them enter now, so the order is no choice
 

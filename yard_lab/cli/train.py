@@ -63,7 +63,7 @@ def tune(
     seed: Annotated[int, typer.Option(min=0)] = 0,
 ) -> None:
     """Fit the weights of the `tuned` index rule on generated traffic. The defaults made the shipped weights."""
-    from agents.tuned import fit_index_rule
+    from agents.tuning import fit_index_rule
     from yard_env.files import require_writable
     from yard_lab.sweeps.workers import progress_bar
 

@@ -116,7 +116,7 @@ class Agent:
         dispatcher = load_dispatcher(name)
         if isinstance(dispatcher, PPODispatcher | IndexRule):
             return cls(
-                name, dispatcher, digest(dispatcher.net if isinstance(dispatcher, PPODispatcher) else dispatcher.table)
+                name, dispatcher, digest(dispatcher.net if isinstance(dispatcher, PPODispatcher) else dispatcher.tables)
             )
         return cls(name, dispatcher, name if name in RULES else None)
 

@@ -120,7 +120,7 @@ def describe_tracks(s: Record, o: Record, rows: Record) -> None:
     for i in range(s.n_candidates):
         c, row = s.candidates[i], rows[i]
         track = s.bowl[c.track]
-        spare = room(track, s.job.end) - c.cars
+        spare = room(track, s.now, s.job.end) - c.cars
         shorter = 0
         for other in s.bowl[: s.yard.n_bowl]:
             shorter += other.block == NONE and other.capacity < track.capacity
@@ -129,7 +129,7 @@ def describe_tracks(s: Record, o: Record, rows: Record) -> None:
         row.length, row.length_rank = track.capacity / least / 2, shorter / max(o.free_tracks, 1)
         row.room_after, row.cars_after = spare / least, (track.cars - track.leaving + c.cars) / least
         row.holds_train = track.capacity >= least
-        row.block_rate, row.rate_rank = o.rate[b] * 300 / least, slower / seen
+        row.block_rate, row.rate_rank = o.rate[b] * 300 / least, slower / max(seen, 1)
         row.block_share = o.rate[b] / (group_rate + LEAST_RATE)
         row.own_tracks, row.own_cars = o.tracks[b], o.cars[0, b] / least
         soon, later = o.cars[2, b] - o.cars[1, b], o.cars[ALL_KNOWN, b] - o.cars[1, b]

@@ -17,9 +17,16 @@ from yard_env.sim.state import ADMIT, ASSIGN, HUMP, NONE, NOTICE, PULL, Lineup, 
 @kernel
 def observe(s: Record, lineup: Lineup, o: Record, flat: np.ndarray) -> None:
     """Fill `flat`, shape (SIZE,). `o` is scratch."""
+    look_ahead(s, lineup, o, True)
+    describe(s, lineup, o, flat)
+    squash(flat[: CANDIDATES_START + s.n_candidates * CANDIDATE_WIDTH])
+
+
+@kernel
+def describe(s: Record, lineup: Lineup, o: Record, flat: np.ndarray) -> None:
+    """The values before they are squashed, from an outlook that is filled in."""
     named = flat.view(OBSERVATION)[0]
     flat[:] = 0
-    look_ahead(s, lineup, o)
     _describe_layout(s, named.yard)
     _describe_inbound(s, lineup, o, named.yard)
     _describe_bowl(s, o, named.yard)
@@ -33,7 +40,6 @@ def observe(s: Record, lineup: Lineup, o: Record, flat: np.ndarray) -> None:
         describe_tracks(s, o, named.assign)
     elif s.decision == PULL:
         describe_pulls(s, o, named.yard.best_pull, named.pull)
-    squash(flat[: CANDIDATES_START + s.n_candidates * CANDIDATE_WIDTH])
 
 
 @kernel(fastmath=True)
@@ -107,7 +113,7 @@ def _describe_bowl(s: Record, o: Record, out: Record) -> None:
 
 @kernel
 def _describe_engines(s: Record, o: Record, out: Record) -> None:
-    yard, elapsed, rate = s.yard, s.now - s.yard.opens + NOTICE, 0.0
+    yard, elapsed, rate = s.yard, s.now - s.yard.counted_from + NOTICE, 0.0
     for engine in s.engines[: yard.n_engines]:
         out.free_engines += (engine.ready <= s.now) / 2
     out.next_engine = next_engine(s, free_engine(s)) / 30
@@ -119,7 +125,7 @@ def _describe_engines(s: Record, o: Record, out: Record) -> None:
     for b in range(yard.n_blocks):
         rate += o.rate[b]
     out.arrival_rate = rate
-    out.hump_load = rate / yard.hump_rate + s.n_arrived * yard.hump_interval / elapsed
+    out.hump_load = rate / yard.hump_rate + (yard.trains_before + s.n_arrived) * yard.hump_interval / elapsed
     two_tracks = typical_pull_minutes(yard, 2) + yard.pull_gap
     out.engine_load = rate / yard.min_train * two_tracks / yard.n_engines
     out.engine_use = s.engine_minutes / yard.n_engines / elapsed

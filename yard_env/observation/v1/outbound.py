@@ -5,7 +5,7 @@ import math
 from yard_env.compiled import PLAIN_MATH, kernel
 from yard_env.observation.outlook import ALL_KNOWN, LEAST_RATE, LONGEST_WAIT, OUTLOOK_STAGES, appraise, next_engine
 from yard_env.sim.pulls import free_engine
-from yard_env.sim.state import Record
+from yard_env.sim.state import NONE, Record
 
 
 @kernel(fastmath=PLAIN_MATH)
@@ -22,7 +22,8 @@ def describe_pulls(s: Record, o: Record, best_yield: float, rows: Record) -> Non
         row.engine_delay = max(0, min(other_engine, c.minutes + s.yard.pull_gap) - o.eta[1]) / 15
         row.next_cars_in = c.cars * o.eta[1] / 2000
         _describe_tracks(s, o, c, row)
-        _describe_remainder(s, o, c, row)
+        if c.run == NONE:
+            _describe_remainder(s, o, c, row)
 
 
 @kernel(fastmath=PLAIN_MATH)
