@@ -8,7 +8,7 @@ from yard_env.inputs.settings import AREAS, with_settings, yard_with_settings
 from yard_env.scenario.example import worked_example
 from yard_env.scenario.model import DAY, Stock, Yard
 from yard_env.traffic.presets import presets
-from yard_lab.cli._options import scenario_from
+from yard_lab.cli._options import InputOptions
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -122,5 +122,5 @@ def test_bad_settings(problems_of):
 
 def test_set_applies_before_trains_are_checked_against_the_yard(examples, write):
     path = write((examples / "trains.csv").read_text() + "1,long,12:00,KC,90\n")
-    scenario = scenario_from(str(path), 0, str(examples / "yard.toml"), ["receiving_capacity=90"])
+    scenario = InputOptions(yard=str(examples / "yard.toml"), settings=["receiving_capacity=90"]).load(str(path))
     assert max(train.size for train in scenario.trains) == 90

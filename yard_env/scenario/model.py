@@ -14,6 +14,7 @@ from yard_env.limits import MAX_PULL as MAX_PULL
 from yard_env.limits import is_whole, out_of_range
 from yard_env.scenario.identity import Identity
 from yard_env.scenario.operations import ClosedSpan, Closure, Departure, Run, resources_of, runs_of, spans_of
+from yard_env.scenario.reading import Reading
 from yard_env.scenario.yard import Yard as Yard
 
 _NO_IDENTITY = Identity()
@@ -69,6 +70,7 @@ class Scenario:
         departures: The outbound timetable. With one, a car's wait ends when its train leaves.
         closures: When the hump, engines and tracks cannot be used.
         identity: The railroad's own dates, train symbols and car ids.
+        reading: How the train list was understood, unless it was in the official layout.
 
     Raises:
         InputError: The parts do not fit together. Every problem is listed.
@@ -85,6 +87,7 @@ class Scenario:
     departures: tuple[Departure, ...] = field(default=(), repr=False)
     closures: tuple[Closure, ...] = field(default=(), repr=False)
     identity: Identity = field(default=_NO_IDENTITY, repr=False)
+    reading: Reading | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "departures", tuple(row._replace(blocks=(*row.blocks,)) for row in self.departures))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from yard_env.errors import InputWarning
-from yard_lab.cli._options import InputArgument, JsonOption, SeedOption, SetOption, YardOption, scenario_from
+from yard_lab.cli._options import InputArgument, InputOptions, JsonOption, takes_input
 
 if TYPE_CHECKING:
     from yard_env.scenario.model import Scenario
@@ -20,19 +20,18 @@ def register(app: typer.Typer) -> None:
     app.command()(bound)
 
 
+@takes_input
 def bound(
+    given: InputOptions,
     source: InputArgument,
     thorough: Annotated[bool, typer.Option("--thorough", help="Also solve a small scenario exactly.")] = False,
     undersized: Annotated[bool, typer.Option("--undersized", help="Cover plans with undersized trains too.")] = False,
-    seed: SeedOption = 0,
-    yard: YardOption = None,
-    settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Print a total wait that no legal plan can beat, and its parts."""
     from yard_env.bounds import explain_bound
 
-    scenario = scenario_from(source, seed, yard, settings)
+    scenario = given.load(source)
     found = explain_bound(scenario, undersized=undersized)
     parts: dict[str, Any] = {
         "scenario": scenario.name,
@@ -45,7 +44,7 @@ def bound(
     }
     if thorough:
         parts |= _solved(scenario, undersized)
-    print(json.dumps(parts) if as_json else _in_words(parts))
+    print(json.dumps(parts | given.json_keys()) if as_json else _in_words(parts))
 
 
 def _solved(scenario: "Scenario", undersized: bool) -> dict[str, Any]:

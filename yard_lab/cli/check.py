@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from yard_lab.cli._options import InputArgument, JsonOption, SeedOption, SetOption, YardOption, scenario_from
+from yard_lab.cli._options import InputArgument, InputOptions, JsonOption, takes_input
 
 PlanArgument = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan workbook, or a folder with a CSV a sheet.")]
 
@@ -16,18 +16,17 @@ def register(app: typer.Typer) -> None:
     app.command()(report)
 
 
+@takes_input
 def check(
+    given: InputOptions,
     source: InputArgument,
     plan_file: PlanArgument,
-    seed: SeedOption = 0,
-    yard: YardOption = None,
-    settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Judge anyone's plan by every rule, and score it. Exits with 1 on any breach."""
     from yard_lab.verdict import judge_file, print_verdict
 
-    scenario = scenario_from(source, seed, yard, settings)
+    scenario = given.load(source)
     _, verdict = judge_file(scenario, plan_file)
     if as_json:
         print(json.dumps({"scenario": scenario.name, **verdict.as_dict()}))
@@ -36,20 +35,19 @@ def check(
     raise typer.Exit(0 if verdict.legal else 1)
 
 
+@takes_input
 def report(
+    given: InputOptions,
     source: InputArgument,
     plan_file: PlanArgument,
     output: Annotated[Path, typer.Option("--output", "-o", help="The page to write.")] = Path("report.html"),
-    seed: SeedOption = 0,
-    yard: YardOption = None,
-    settings: SetOption = None,
 ) -> None:
     """Write a page about a plan that works offline, and its tables as CSV."""
     from yard_lab.report import plan_sections, require_report_writable, tables_folder, write_report
     from yard_lab.verdict import judge_file
 
-    require_report_writable(output, source, plan_file, *([yard] if yard else []))
-    scenario = scenario_from(source, seed, yard, settings)
+    require_report_writable(output, source, plan_file, *given.files)
+    scenario = given.load(source)
     plan, verdict = judge_file(scenario, plan_file)
     write_report(output, f"Plan {plan_file.name} for {scenario.name}", plan_sections(scenario, plan, verdict))
     print(f"{verdict.summary}\nWrote {output}, and its tables to {tables_folder(output)}")

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from yard_env.errors import InputError
-from yard_lab.cli._options import JsonOption, SeedOption, SetOption, YardOption, scenario_from
+from yard_lab.cli._options import InputOptions, JsonOption, takes_input
 from yard_lab.cli._running import (
     AgentsOption,
     FormatOption,
@@ -25,7 +25,9 @@ def register(app: typer.Typer) -> None:
     app.command(epilog="Under arrival noise: `yard robustness`, or `python evaluate.py robustness`.")(evaluate)
 
 
+@takes_input
 def evaluate(
+    given: InputOptions,
     sources: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Workbooks, train lists or presets.")],
     agents: AgentsOption = "fifo,greedy,tuned,ppo",
     out: Annotated[
@@ -39,9 +41,6 @@ def evaluate(
     ] = None,
     format: FormatOption = "xlsx",
     report: ReportOption = None,
-    seed: SeedOption = 0,
-    yard: YardOption = None,
-    settings: SetOption = None,
     time_limit: TimeLimitOption = None,
     iterations: IterationsOption = None,
     workers: WorkersOption = None,
@@ -55,27 +54,27 @@ def evaluate(
     from yard_lab.report.findings import publish
     from yard_lab.sweeps.cases import Agent
 
-    names, inputs = listed("--agents", agents), [given for given in (*sources, yard) if given]
+    names, inputs = listed("--agents", agents), [*sources, *given.files]
     require_outputs(out, report, inputs)
     if SEARCH in names and (seeds or hand_over):
         raise InputError("--seeds and --hand-over are for online dispatchers; leave search out")
     if scheduler and not seeds:
         raise InputError("--scheduler runs sweeps; add --seeds N")
-    planners = Planners(seed, time_limit, iterations, workers)
+    planners = Planners(given.seed, time_limit, iterations, workers)
     plan_with = planners.load(names)
     handed = evaluation.hand_overs(Agent.load(names[-1]), Agent.load(hand_over)) if hand_over else []
-    scenarios = [scenario_from(source, seed, yard, settings) for source in sources]
+    scenarios = [given.load(source) for source in sources]
 
     sections: list[Section] = []
     if seeds:
         trials = evaluation.seed_trials(
-            sources, scenarios, [*map(Agent.load, names), *handed], range(seed, seed + seeds)
+            sources, scenarios, [*map(Agent.load, names), *handed], range(given.seed, given.seed + seeds)
         )
         runs = sweeper_from(out, workers, scheduler).run(trials, "Evaluating")
     else:
         plan_with |= {agent.name: planners.online(agent) for agent in handed}
         export = evaluation.Export(out, format, inputs) if out else None
-        runs, sections = evaluation.plan_each(scenarios, plan_with, seed, export, with_sections=bool(report))
+        runs, sections = evaluation.plan_each(scenarios, plan_with, given.seed, export, with_sections=bool(report))
     findings = [evaluation.comparison(runs[~runs["agent"].isin([agent.name for agent in handed])])]
     if handed:
         findings.append(evaluation.worth_of_decisions(runs, names[-1], handed))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from yard_lab.cli._options import InputArgument, JsonOption, SeedOption, SetOption, YardOption, scenario_from
+from yard_lab.cli._options import InputArgument, InputOptions, JsonOption, takes_input
 from yard_lab.cli._running import (
     FormatOption,
     IterationsOption,
@@ -21,7 +21,9 @@ def register(app: typer.Typer) -> None:
     app.command()(plan)
 
 
+@takes_input
 def plan(
+    given: InputOptions,
     source: InputArgument,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The plan to write.")] = None,
     agent: Annotated[
@@ -32,9 +34,6 @@ def plan(
     ] = "ppo",
     format: FormatOption = "xlsx",
     report: ReportOption = None,
-    seed: SeedOption = 0,
-    yard: YardOption = None,
-    settings: SetOption = None,
     time_limit: TimeLimitOption = None,
     iterations: IterationsOption = None,
     workers: WorkersOption = None,
@@ -47,13 +46,13 @@ def plan(
     from yard_lab.experiments.planners import SEARCH, Planners
     from yard_lab.verdict import judge, print_verdict
 
-    inputs = [given for given in (source, yard, agent) if given]
+    inputs = [source, agent, *given.files]
     require_outputs(None, report, inputs)
     if output and report and output.resolve() == report.resolve():
         raise InputError(f"{output}: the plan and the report need a file each")
-    planners = Planners(seed, time_limit, iterations, workers)
+    planners = Planners(given.seed, time_limit, iterations, workers)
     [(label, planner)] = planners.load([agent]).items()
-    scenario = scenario_from(source, seed, yard, settings)
+    scenario = given.load(source)
     if output:
         require_plan_writable(scenario, output, format, *inputs)
 

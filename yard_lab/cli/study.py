@@ -9,12 +9,10 @@ import typer
 from yard_env.errors import InputError
 from yard_lab.cli._options import (
     InputArgument,
+    InputOptions,
     JsonOption,
-    SeedOption,
-    SetOption,
-    YardOption,
     parse_settings,
-    scenario_from,
+    takes_input,
 )
 from yard_lab.cli._running import (
     AgentOption,
@@ -38,7 +36,9 @@ def register(app: typer.Typer) -> None:
     app.command()(study)
 
 
+@takes_input
 def robustness(
+    given: InputOptions,
     source: InputArgument,
     agents: AgentsOption = "fifo,greedy,tuned,ppo",
     levels: Annotated[str, typer.Option(help="Standard deviations of arrival, in minutes.")] = "0,15,30,60,90,120",
@@ -48,9 +48,6 @@ def robustness(
     seeds: SeedsOption = 30,
     out: OutOption = Path("out/robustness"),
     report: ReportOption = None,
-    seed: SeedOption = 0,
-    yard: YardOption = None,
-    settings: SetOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
@@ -60,22 +57,24 @@ def robustness(
     from yard_lab.report.findings import publish
     from yard_lab.sweeps.cases import Agent
 
-    require_outputs(out, report, (source, yard))
+    require_outputs(out, report, (source, *given.files))
     deviations = listed("--levels", levels)
     if wrong := [level for level in deviations if not level.isdecimal()]:
         raise InputError(*(f"--levels: {level!r} is not a whole number of minutes, 0 or more" for level in wrong))
     loaded = [Agent.load(name) for name in listed("--agents", agents)]
-    scenario = _with_trains(scenario_from(source, seed, yard, settings))
+    scenario = _with_trains(given.load(source))
     trials = robustness_trials(
-        scenario, loaded, sorted({*map(int, deviations)}), range(seed, seed + seeds), _noise(noise)
+        scenario, loaded, sorted({*map(int, deviations)}), range(given.seed, given.seed + seeds), _noise(noise)
     )
     runs = sweeper_from(out, workers, scheduler).run(trials, "Robustness")
     finding = robustness_finding(runs, loaded[-1].name, scenario.name)
-    publish(finding.title, [finding], out=out, report=report, as_json=as_json, inputs=(source, yard), runs=runs)
+    publish(finding.title, [finding], out=out, report=report, as_json=as_json, inputs=(source, *given.files), runs=runs)
     raise typer.Exit(int(runs["faults"].any()))
 
 
+@takes_input
 def study(
+    given: InputOptions,
     source: InputArgument,
     agent: AgentOption = "ppo",
     questions: Annotated[
@@ -85,9 +84,6 @@ def study(
     seeds: SeedsOption = 10,
     out: OutOption = Path("out/study"),
     report: ReportOption = None,
-    seed: SeedOption = 0,
-    yard: YardOption = None,
-    settings: SetOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
@@ -98,12 +94,12 @@ def study(
     from yard_lab.sweeps.cases import Agent
 
     report = report or out / "study.html"
-    require_outputs(out, report, (source, yard))
+    require_outputs(out, report, (source, *given.files))
     asked = listed("--questions", questions)
     if wrong := [name for name in asked if name not in QUESTIONS]:
         raise InputError(*(f"--questions: {name!r} is not one of {', '.join(QUESTIONS)}" for name in wrong))
-    scenario = _with_trains(scenario_from(source, seed, yard, settings))
-    setting = Study(scenario, Agent.load(agent), range(seed, seed + seeds), service_level)
+    scenario = _with_trains(given.load(source))
+    setting = Study(scenario, Agent.load(agent), range(given.seed, given.seed + seeds), service_level)
     findings, runs = run_study(setting, sweeper_from(out, workers, scheduler), asked)
     publish(
         f"Study of {scenario.name}, dispatched by {agent}",
@@ -111,7 +107,7 @@ def study(
         out=out,
         report=report,
         as_json=as_json,
-        inputs=(source, yard),
+        inputs=(source, *given.files),
         runs=runs,
     )
     raise typer.Exit(int(runs["faults"].any()))

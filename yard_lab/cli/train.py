@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from yard_env.errors import InputError
-from yard_lab.cli._options import JsonOption, YardOption, parse_settings, scenario_from
+from yard_lab.cli._options import InputOptions, JsonOption, parse_settings, takes_input
 from yard_lab.cli._running import SchedulerOption, WorkersOption
 
 
@@ -16,7 +16,9 @@ def register(app: typer.Typer) -> None:
     app.command()(tune)
 
 
+@takes_input
 def train(
+    given: InputOptions,
     config: Annotated[
         str | None, typer.Option("--config", metavar="RECIPE", help="default, quick, fine-tune or a TOML file.")
     ] = None,
@@ -29,7 +31,6 @@ def train(
     scenario: Annotated[
         str | None, typer.Option(metavar="INPUT", help="Fine-tune on traffic generated to be like this input's.")
     ] = None,
-    yard: YardOption = None,
     start: Annotated[Path | None, typer.Option(metavar="CHECKPOINT", help="Start from these weights.")] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the last whole checkpoint in DIR.")] = False,
     seeds: Annotated[int, typer.Option(min=1, max=1000, help="Train this many seeds, each in DIR/seed_N.")] = 1,
@@ -42,9 +43,9 @@ def train(
     from yard_lab.sweeps.workers import Workers
 
     flags = {name: value for name, value in (("steps", steps), ("seed", seed)) if value is not None}
-    if yard and not scenario:
-        raise InputError("--yard goes with --scenario")
-    own = scenario_from(scenario, 0, yard, None) if scenario else None
+    if given != InputOptions() and not scenario:
+        raise InputError("--yard goes with --scenario, as do the other options that say how to read an input")
+    own = given.load(scenario) if scenario else None
     request = training.Request(config, parse_settings(settings) | flags, own, start)
     runs = training.resumed_runs(out, request) if resume else training.new_runs(out, request, seeds)
     try:
@@ -52,7 +53,7 @@ def train(
     except KeyboardInterrupt:
         typer.echo(f"Stopped. Go on with: yard train --resume --out {out}", err=True)
         raise typer.Exit(130) from None
-    print(json.dumps({"runs": cards}) if as_json else training.summary(cards))
+    print(json.dumps({"runs": cards} | given.json_keys()) if as_json else training.summary(cards))
 
 
 def tune(

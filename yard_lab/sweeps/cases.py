@@ -35,7 +35,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.tobytes()).hexdigest()
     if is_dataclass(value):
-        return {part.name: getattr(value, part.name) for part in fields(value) if part.name != "name"}
+        return {part.name: getattr(value, part.name) for part in fields(value) if part.name not in ("name", "reading")}
     return value.isoformat() if isinstance(value, date) else value.item()
 
 
