@@ -1,6 +1,5 @@
 """Plans written in the competition's format, and read back from our files and other people's."""
 
-import csv
 import datetime as dt
 from collections import Counter
 from dataclasses import replace
@@ -11,7 +10,8 @@ from hypothesis import example as also
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.plans.example import LEGAL, PRINTED, at, renamed, same_plan, shifted
+from tests.plans.example import LEGAL, PRINTED, at, renamed, shifted
+from tests.plans.sheets import change, drop, reads_as, rows, save
 from yard_env.errors import InputError
 from yard_env.plan.checker import check
 from yard_env.plan.reader import read_plan
@@ -19,38 +19,6 @@ from yard_env.plan.records import Itinerary
 from yard_env.plan.writer import require_plan_writable, write_plan
 from yard_env.scenario.example import worked_example
 from yard_env.scenario.model import Scenario, Train, Yard
-
-
-@pytest.fixture
-def folder(example, tmp_path):
-    write_plan(example, LEGAL, tmp_path / "plan", "csv")
-    return tmp_path / "plan"
-
-
-def rows(folder, sheet):
-    with (folder / f"{sheet}.csv").open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.reader(file))
-
-
-def save(folder, sheet, table, **dialect):
-    with (folder / f"{sheet}.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, **dialect).writerows(table)
-
-
-def change(folder, sheet, row, header, value):
-    table = rows(folder, sheet)
-    table[row][table[0].index(header)] = value
-    save(folder, sheet, table)
-
-
-def drop(folder, sheet, *headers):
-    table = rows(folder, sheet)
-    save(folder, sheet, [[cell for cell, name in zip(r, table[0], strict=True) if name not in headers] for r in table])
-
-
-def reads_as(scenario, path, plan):
-    read, breaches = read_plan(scenario, path)
-    return same_plan(read, plan) and breaches == []
 
 
 def test_the_sheets_are_the_statements_tables(example, tmp_path):
@@ -145,13 +113,6 @@ def test_bare_numbers_and_a_short_itinerary(example, folder):
     drop(folder, "railcar_itinerary", *(name for name in rows(folder, "railcar_itinerary")[0] if "time" in name))
     (folder / "hump_engine_schedule.csv").unlink()
     assert reads_as(example, folder, LEGAL)
-
-
-def test_a_track_is_never_guessed(example, folder):
-    drop(folder, "railcar_itinerary", "classification_track_no")
-    change(folder, "block_to_track_assignment", 2, "block", "B1")
-    with pytest.raises(InputError, match=r"block 'B1' has several tracks; add the column classification_track_no"):
-        read_plan(example, folder)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ HUMP_ENGINE = "hump_engine_schedule"
 PULL_ENGINES = "pullback_engine_schedule"
 
 CONSIST = "destination_of_blocks(associated_number_of_cars)"
+CAR_ID = "car_id"  # our own column of the itinerary, after the official ones
 
 # The itinerary repeats these cells of a car's inbound row and of its outbound row.
 ARRIVAL = (
@@ -22,6 +23,7 @@ PULL = (
     "ending_time_of_pullback_job",
     "departure_time_at_departure_area",
 )
+PULL_START = PULL[1]
 
 HEADERS = {
     ASSIGNMENTS: ("track", "block", "day_no", "starting_time", "ending_time"),

@@ -11,7 +11,8 @@ import pandas as pd
 from yard_env.errors import InputError
 from yard_env.files import require_writable
 from yard_env.plan import layout
-from yard_env.plan.cuts import bowl_label
+from yard_env.plan.cuts import bowl_label, car_ids
+from yard_env.plan.own_names import id_column, with_own_names
 from yard_env.plan.records import UNSTATED, Inbound, Outbound, Plan, Way, pulls_taken
 from yard_env.scenario.model import DAY, Scenario
 from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
@@ -34,7 +35,17 @@ def require_plan_writable(scenario: Scenario, path: str | Path, format: str = "x
 
 
 def write_plan(scenario: Scenario, plan: Plan, path: str | Path, format: str = "xlsx") -> None:
-    """Write all six sheets: to the workbook `path`, or with `format="csv"` into the folder `path`."""
+    """Write a plan in the competition's six sheets. A failed write leaves the previous files whole.
+
+    Args:
+        scenario: The scenario that the plan is for. Its car ids and dates, if any, are written as added columns.
+        plan: The plan, with times in minutes from day 1, 00:00. They are written as a day and a duration.
+        path: The workbook to write or, for CSV, the folder.
+        format: "xlsx", or "csv" for a file for each sheet.
+
+    Raises:
+        InputError: The destination cannot be written, or a workbook cannot hold the plan.
+    """
     require_plan_writable(scenario, path, format)
     write = write_workbook if format == "xlsx" else write_csv_folder
     write(path, _tables(scenario, plan))
@@ -42,16 +53,18 @@ def write_plan(scenario: Scenario, plan: Plan, path: str | Path, format: str = "
 
 def _tables(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
     brought: dict[str | None, list[Way]] = defaultdict(list)
+    ids: dict[str | None, list[tuple[int, Sequence[str]]]] = defaultdict(list)
     taken: dict[Outbound, list[Way]] = defaultdict(list)
     pulls: dict[Way, Outbound] = {}
-    for way, place in zip(plan.itineraries, pulls_taken(plan), strict=True):
+    for way, place, own in zip(plan.itineraries, pulls_taken(plan), car_ids(scenario, plan), strict=True):
         brought[way.inbound].append(way)
+        ids[way.inbound].append((max(way.cars, 0), own))
         if place is not None:
             pulls[way] = plan.outbound[place]
             taken[pulls[way]].append(way)
     entered = {job.train for job in plan.inbound}
-    order = [None, *(train.name for train in scenario.trains)]
-    ways = [way for train in dict.fromkeys([*order, *brought]) for way in brought[train]]
+    order = dict.fromkeys([None, *(train.name for train in scenario.trains), *brought])
+    ways = [way for train in order for way in brought[train]]
     rows: dict[str, Iterable[Row]] = {
         layout.ASSIGNMENTS: ((f"C{row.track}", row.block, *_dated(row.start, row.end)) for row in plan.assignments),
         layout.INBOUND: [
@@ -63,9 +76,12 @@ def _tables(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
         layout.HUMP_ENGINE: _hump_states(scenario, plan, brought),
         layout.PULL_ENGINES: _engine_states(scenario, plan, taken),
     }
-    tables = {sheet: _frame(layout.HEADERS[sheet], rows[sheet]) for sheet in rows}
+    tables = {sheet: with_own_names(scenario, sheet, _frame(layout.HEADERS[sheet], rows[sheet])) for sheet in rows}
     each_car = tables[layout.ITINERARY].take(np.repeat(np.arange(len(ways)), [max(way.cars, 0) for way in ways]))
     tables[layout.ITINERARY] = each_car.assign(car_no=np.arange(1, len(each_car) + 1))
+    if scenario.identity.car_ids or plan.car_ids:
+        column = id_column(group for train in order for group in ids[train])
+        tables[layout.ITINERARY].insert(len(layout.HEADERS[layout.ITINERARY]), layout.CAR_ID, column)
     return tables
 
 

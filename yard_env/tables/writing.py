@@ -25,6 +25,11 @@ _EXCEL_ROWS = 1_048_576  # the header included
 _EXCEL_TEXT = 32_767  # characters in a cell
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WIDEST = 60
+_STYLES: dict[str, dict[str, Any]] = {
+    "heading": {"bold": True, "bottom": 1},
+    "duration": {"num_format": "[h]:mm"},
+    "date": {"num_format": "yyyy-mm-dd hh:mm"},
+}
 _CREATED = datetime(2000, 1, 1)  # fixed, so that equal tables give equal bytes
 
 
@@ -38,17 +43,17 @@ def require_rows_fit(path: str | Path, sheet: str, rows: int) -> None:
 
 
 def write_workbook(path: str | Path, sheets: Mapping[str, pd.DataFrame]) -> None:
-    """Write a sheet for each table. Timedeltas become [h]:mm durations and missing values blanks."""
+    """Write a sheet a table. Timedeltas become [h]:mm durations, datetimes dates, and missing values blanks."""
     for name, table in sheets.items():
         require_rows_fit(path, name, len(table))
     packed = io.BytesIO()
     with atomic_path(path) as scratch, tempfile.TemporaryDirectory() as spool:
         book = Workbook(packed, {"constant_memory": True, "tmpdir": spool, "nan_inf_to_errors": True})
         book.set_properties({"created": _CREATED})
-        heading, duration = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "[h]:mm"})
+        formats = {name: book.add_format(style) for name, style in _STYLES.items()}
         try:
             for name, table in sheets.items():
-                _fill(book.add_worksheet(name), table, heading, duration, f"{path}: sheet {name}")
+                _fill(book.add_worksheet(name), table, formats, f"{path}: sheet {name}")
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None  # the OSError inside, which atomic_path reports
@@ -115,19 +120,23 @@ def _csv_cell(value: Any) -> str:
     if isinstance(value, timedelta):
         minutes = round(value.total_seconds() / 60)
         return f"{'-' * (minutes < 0)}{abs(minutes) // 60}:{abs(minutes) % 60:02}"
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds" if value.second else "minutes")
     if isinstance(value, Real):
         return str(value)
     text = str(value)
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
 
 
-def _fill(sheet: Worksheet, table: pd.DataFrame, heading: Format, duration: Format, where: str) -> None:
+def _fill(sheet: Worksheet, table: pd.DataFrame, formats: Mapping[str, Format], where: str) -> None:
     def write_rich(row: int, place: int, text: str, _: None) -> None:
         sheet.write_rich_string(row, place, text[0], text[1], text[2:])
 
     def cell(value: Any) -> tuple[Callable[..., Any], Any, Format | None]:
         if isinstance(value, timedelta):
-            return sheet.write_number, value.total_seconds() / 86_400, duration
+            return sheet.write_number, value.total_seconds() / 86_400, formats["duration"]
+        if isinstance(value, datetime):
+            return sheet.write_datetime, value, formats["date"]
         if isinstance(value, bool | np.bool_):
             return sheet.write_boolean, bool(value), None
         if isinstance(value, Real):
@@ -142,9 +151,9 @@ def _fill(sheet: Worksheet, table: pd.DataFrame, heading: Format, duration: Form
     for place, (name, column) in enumerate(table.items()):
         cells, distinct = _converted(column, cell)
         columns.append(cells)
-        longest = max((len(value) for _, value, _ in distinct if isinstance(value, str)), default=0)
+        longest = max((len(str(value)) for _, value, _ in distinct if isinstance(value, str | datetime)), default=0)
         sheet.set_column(place, place, min(max(longest, len(str(name)), 8) + 3, _WIDEST))
-        sheet.write_string(0, place, str(name), heading)
+        sheet.write_string(0, place, str(name), formats["heading"])
     sheet.freeze_panes(1, 0)
     for row, entries in enumerate(zip(*columns, strict=True), 1):
         for place, entry in enumerate(entries):

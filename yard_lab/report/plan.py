@@ -3,31 +3,47 @@
 import numpy as np
 import pandas as pd
 
-from yard_env.plan.breach import clock
+from yard_env.plan.breach import clock, train_label
 from yard_env.plan.records import Plan
 from yard_env.plan.timeline import timeline, wait_stages
 from yard_env.scenario.model import Scenario
 from yard_lab.report.charts import plan as charts
+from yard_lab.report.journeys import car_section, timetable_section
 from yard_lab.report.occupancy import occupancy
 from yard_lab.report.page import Section
 from yard_lab.verdict import TIMETABLE_STAGE_LABELS, Verdict, judge
 
 
 def plan_sections(scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> list[Section]:
-    """Verdict, occupancy, schedule and waits. Give `verdict` if the plan has been judged already."""
+    """The verdict, occupancy, schedule and waits, and the timetable and the cars where the scenario has them.
+
+    Args:
+        scenario: The scenario that the plan is for.
+        plan: Any plan, legal or not.
+        verdict: The plan's verdict, if it has been judged already.
+    """
     verdict = verdict or judge(scenario, plan)
+    clocks = " The time axes keep the clock of the first day." if scenario.identity.clock_changes else ""
     schedule = Section(
         "Schedule",
         "Hump jobs, pull jobs and the block on each classification track. Drag across the chart to zoom in, "
-        "double-click to zoom out, and point at a bar for its train and times.",
+        f"double-click to zoom out, and point at a bar for its train and times.{clocks}",
         figures=[charts.schedule_chart(scenario, plan)],
     )
-    return [_headline(scenario, verdict), _occupancy(scenario, plan), schedule, _waits(scenario, plan, verdict)]
+    return [
+        _headline(scenario, verdict),
+        *([timetable_section(verdict)] if scenario.departures else []),
+        _occupancy(scenario, plan),
+        schedule,
+        _waits(scenario, plan, verdict),
+        *([car_section(scenario, plan)] if scenario.identity.car_ids else []),
+    ]
 
 
 def _headline(scenario: Scenario, verdict: Verdict) -> Section:
     score = verdict.score
-    text = f"{verdict.summary}\n\nScored from {clock(scenario.window_start)} to {clock(scenario.window_end)}. "
+    window = f"Scored from {clock(scenario.window_start, scenario)} to {clock(scenario.window_end, scenario)}. "
+    text = "\n\n".join([verdict.summary, *verdict.notes, window])
     tables = {"Measures": pd.DataFrame(verdict.measures().items(), columns=["measure", "value"])}
     if verdict.legal:
         rivals = "legal plan" if score.undersized_trains else "legal plan without an undersized train"
@@ -35,7 +51,8 @@ def _headline(scenario: Scenario, verdict: Verdict) -> Section:
     else:
         text += "The measures are of the plan as written; they cannot be compared with those of a legal plan."
         rows = [
-            (b.rule, b.train, b.track, None if b.time is None else clock(b.time), b.detail) for b in verdict.breaches
+            (rule, train and train_label(train, scenario), track, None if at is None else clock(at, scenario), detail)
+            for rule, detail, train, track, at in verdict.breaches
         ]
         tables["Breaches"] = pd.DataFrame(rows, columns=["rule", "train", "track", "time", "detail"])
     highlights = {

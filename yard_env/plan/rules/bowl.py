@@ -71,17 +71,18 @@ def _overfull_blocks(scenario: Scenario, spans: Sequence[Use], cuts: Sequence[Cu
     capacities = dict(enumerate(scenario.yard.classification, 1))
     for block in sorted({cut.block for cut in cuts if cut.track == UNSTATED}):
         own = [use for use in spans if use.user == block]
-        for time, cars, train in _levels(cut for cut in cuts if cut.block == block):
-            tracks = {use.resource for use in own if use.start <= min(time, scenario.window_end) <= use.end}
+        given_up = [use.end for use in own if use.end < scenario.window_end]
+        for time, cars, train in _levels((cut for cut in cuts if cut.block == block), given_up):
+            tracks = {use.resource for use in own if use.start <= min(time, scenario.window_end - 1) < use.end}
             if cars > (room := sum(capacities.get(track, 0) for track in tracks)):
                 detail = f"{cars} cars of block {block} on tracks for {room}"
                 yield Breach("classification track overfull", detail, train, None, time)
 
 
-def _levels(cuts: Iterable[Cut]) -> Iterator[tuple[int, int, str | None]]:
-    """Each minute at which some of these cars are sorted, how many of them stand then, and the train they came on."""
-    change: Counter[int] = Counter()
-    brought_by = {}
+def _levels(cuts: Iterable[Cut], also_at: Iterable[int] = ()) -> Iterator[tuple[int, int, str | None]]:
+    """Each minute at which some of these cars are sorted, or of `also_at`; how many stand then; and who brought any."""
+    brought_by: dict[int, str | None] = dict.fromkeys(also_at)
+    change = Counter(dict.fromkeys(brought_by, 0))
     for cut in cuts:
         if cut.sorted < cut.gone:
             change[cut.sorted] += cut.cars

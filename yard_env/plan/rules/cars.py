@@ -41,7 +41,9 @@ def conservation_breaches(scenario: Scenario, plan: Plan) -> Iterator[Breach]:
     """Every car has one itinerary. Inbound cars are counted by train, initial inventory by track."""
     missing: Counter[tuple[str | None, int | None, str]] = Counter()
     missing.update({(train.name, None, block): cars for train in scenario.trains for block, cars in train.cars.items()})
-    missing.update({(None, stock.track, stock.block): stock.cars for stock in scenario.inventory})
+    vague = {way.block for way in plan.itineraries if way.inbound is None and way.track == UNSTATED}
+    for stock in scenario.inventory:
+        missing[None, UNSTATED if stock.block in vague else stock.track, stock.block] += stock.cars
     for way in plan.itineraries:
         missing[way.inbound, way.track if way.inbound is None else None, way.block] -= way.cars
         if way.cars < 1:

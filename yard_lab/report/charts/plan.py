@@ -1,7 +1,7 @@
 """The figures of a plan's report."""
 
 import heapq
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 from plotly.colors import qualitative
 from plotly.subplots import make_subplots
 
-from yard_env.plan.breach import clock
-from yard_env.plan.records import Plan
+from yard_env.plan.breach import clock, train_label
+from yard_env.plan.records import Plan, pulls_taken
 from yard_env.scenario.model import DAY, Scenario
 from yard_lab.report.occupancy import Area, Steps
 from yard_lab.report.page import COLOURS
 
-_DAY_ONE = np.datetime64("2001-01-01T00:00")  # plotly zooms by the clock only on dates; the day of the year is ours
+_DAY_ONE = "2001-01-01"  # plotly zooms by the clock only on dates, so without any the day of the year is ours
 _HEAT_COLUMNS = 600
 _FIRST_VIEW = DAY
 _LABELS = 600  # text makes a chart slow, so a long plan labels only its longest assignments
@@ -40,10 +40,10 @@ class _Job(NamedTuple):
 def area_chart(scenario: Scenario, title: str, area: Area, held: Steps | None = None) -> go.Figure:
     """Cars above and tracks taken below, each against capacity: a train takes a whole track."""
     figure = make_subplots(rows=2, shared_xaxes=True, row_heights=[0.62, 0.38], vertical_spacing=0.06)
-    figure.add_trace(_steps(area.cars, "cars", _BLUE), 1, 1)
+    figure.add_trace(_steps(scenario, area.cars, "cars", _BLUE), 1, 1)
     if held is not None and held.levels.any():
-        figure.add_trace(_steps(held, "cars held outside", _ORANGE), 1, 1)
-    figure.add_trace(_steps(area.tracks, "tracks taken", COLOURS[5]), 2, 1)
+        figure.add_trace(_steps(scenario, held, "cars held outside", _ORANGE), 1, 1)
+    figure.add_trace(_steps(scenario, area.tracks, "tracks taken", COLOURS[5]), 2, 1)
     figure.add_trace(_capacity(scenario, sum(area.capacities)), 1, 1)
     figure.add_trace(_capacity(scenario, len(area.capacities)).update(showlegend=False), 2, 1)
     figure.update_layout(title=title, height=400, hovermode="x unified", yaxis_title="cars", yaxis2_title="tracks")
@@ -54,7 +54,7 @@ def track_chart(scenario: Scenario, bowl: Sequence[Steps]) -> go.Figure:
     """One classification track at a time, chosen from a menu."""
     figure = go.Figure()
     for index, (cars, capacity) in enumerate(zip(bowl, scenario.yard.classification, strict=True)):
-        for trace in (_steps(cars, f"cars on C{index + 1}", _BLUE), _capacity(scenario, capacity)):
+        for trace in (_steps(scenario, cars, f"cars on C{index + 1}", _BLUE), _capacity(scenario, capacity)):
             figure.add_trace(trace.update(visible=index == 0))
     owners = np.arange(len(bowl)).repeat(2)
     buttons = [
@@ -78,7 +78,7 @@ def bowl_chart(scenario: Scenario, bowl: Sequence[Steps]) -> go.Figure:
     edges = np.append(np.arange(scenario.opens, scenario.window_end, step), scenario.window_end)
     peaks = np.array([cars.peaks(edges[:-1]) for cars in bowl])
     heat = go.Heatmap(
-        x=_dates(edges),
+        x=_dates(scenario, edges),
         y=[f"C{track}" for track in range(1, len(bowl) + 1)],
         z=np.ceil(100 * peaks / np.array(scenario.yard.classification)[:, None]).astype(np.int32),
         zmin=0,
@@ -106,10 +106,10 @@ def schedule_chart(scenario: Scenario, plan: Plan) -> go.Figure:
     bars = go.Bar(
         orientation="h",
         y=[job.row for job in jobs],
-        base=_dates([job.start for job in jobs]),
+        base=_dates(scenario, [job.start for job in jobs]),
         x=[60_000 * (job.end - job.start) for job in jobs],
         text=[job.label if job in labelled else "" for job in jobs],
-        hovertext=[f"{job.note}\n{clock(job.start)} to {clock(job.end)}" for job in jobs],
+        hovertext=[f"{job.note}\n{clock(job.start, scenario)} to {clock(job.end, scenario)}" for job in jobs],
         hoverinfo="text",
         marker={"color": [job.colour for job in jobs], "line": {"width": 0}},
         textposition="inside",
@@ -124,8 +124,8 @@ def schedule_chart(scenario: Scenario, plan: Plan) -> go.Figure:
     )
     if scenario.window_end - scenario.opens > _FIRST_VIEW:
         first = min(scenario.window_start, scenario.window_end - _FIRST_VIEW)
-        slider = {"thickness": 45 / height, "range": _dates([scenario.opens, scenario.window_end])}
-        figure.update_xaxes(range=_dates([first, first + _FIRST_VIEW]), rangeslider=slider)
+        slider = {"thickness": 45 / height, "range": _dates(scenario, [scenario.opens, scenario.window_end])}
+        figure.update_xaxes(range=_dates(scenario, [first, first + _FIRST_VIEW]), rangeslider=slider)
     return figure.update_xaxes(side="top")
 
 
@@ -148,40 +148,46 @@ def wait_chart(title: str, waits: pd.DataFrame) -> go.Figure:
 
 def _jobs(scenario: Scenario, plan: Plan) -> list[_Job]:
     sizes = {train.name: train.size for train in scenario.trains}
-    loads: dict[str | None, Counter[str]] = {job.train: Counter() for job in plan.outbound}
-    for way in plan.itineraries:
-        loads.setdefault(way.outbound, Counter())[way.block] += way.cars
+    loads: dict[int | None, Counter[str]] = defaultdict(Counter)
+    for way, pull in zip(plan.itineraries, pulls_taken(plan), strict=True):
+        loads[pull][way.block] += way.cars
     colours = dict(zip(scenario.blocks, cycle((*qualitative.Pastel, *qualitative.Set2, *qualitative.Set3))))
     jobs = []
     for train, track, _, start, end in plan.inbound:
         if start is not None and end is not None:
-            jobs.append(_Job("Hump", start, end, train, f"{train} from R{track}: {sizes.get(train, 0)} cars", _BLUE))
-    for train, engine, start, end, _, track in plan.outbound:
-        load = ", ".join(f"{block} ({cars})" for block, cars in sorted(loads[train].items()))
+            note = f"{train_label(train, scenario)} from R{track}: {sizes.get(train, 0)} cars"
+            jobs.append(_Job("Hump", start, end, scenario.identity.symbols.get(train, train), note, _BLUE))
+    for pull, (train, engine, start, end, _, track) in enumerate(plan.outbound):
+        load = ", ".join(f"{block} ({cars})" for block, cars in sorted(loads[pull].items()))
         jobs.append(_Job(f"Engine {engine}", start, end, train, f"{train} to D{track}: {load}", COLOURS[2]))
     for track, block, start, end in plan.assignments:
         jobs.append(_Job(f"C{track}", start, end, block, f"block {block} on C{track}", colours.get(block, "gray")))
     return jobs
 
 
-def _dates(minutes: ArrayLike) -> list[str]:
-    return (_DAY_ONE + np.asarray(minutes, np.int64)).astype(str).tolist()
+def _dates(scenario: Scenario, minutes: ArrayLike) -> list[str]:
+    day_one = np.datetime64(scenario.identity.first_date or _DAY_ONE, "m")
+    return (day_one + np.asarray(minutes, np.int64)).astype(str).tolist()
 
 
-def _steps(steps: Steps, name: str, colour: str) -> go.Scatter:
+def _steps(scenario: Scenario, steps: Steps, name: str, colour: str) -> go.Scatter:
     line = {"shape": "hv", "color": colour, "width": 1}
-    return go.Scatter(x=_dates(steps.times), y=steps.levels, name=name, mode="lines", line=line, fill="tozeroy")
+    return go.Scatter(
+        x=_dates(scenario, steps.times), y=steps.levels, name=name, mode="lines", line=line, fill="tozeroy"
+    )
 
 
 def _capacity(scenario: Scenario, level: int) -> go.Scatter:
-    span = _dates([scenario.opens, scenario.window_end])
+    span = _dates(scenario, [scenario.opens, scenario.window_end])
     return go.Scatter(x=span, y=[level] * 2, name="capacity", mode="lines", line=_CAPACITY, hoverinfo="skip")
 
 
 def _over_time(figure: go.Figure, scenario: Scenario) -> go.Figure:
     """Give a figure the run's time axis, with the warm-up shaded."""
     day = "day %-j" if scenario.window_end < 365 * DAY else "year %-y day %-j"
-    opens, start, end = _dates([scenario.opens, scenario.window_start, scenario.window_end])
+    if scenario.identity.first_date:
+        day = "%Y-%m-%d"
+    opens, start, end = _dates(scenario, [scenario.opens, scenario.window_start, scenario.window_end])
     formats = [
         {"dtickrange": [None, 86_399_999], "value": f"%H:%M\n{day}"},
         {"dtickrange": [86_400_000, None], "value": day},
