@@ -79,6 +79,12 @@ class Verdict:
         return int(timeline(self.scenario, self.plan).cars.clip(0).sum()) - self.score.cars
 
     @property
+    def cars_after_window(self) -> int:
+        """The cars of a train list that are due too late to be planned. Only its reading knows of them."""
+        reading, planned = self.scenario.reading, sum(train.size for train in self.scenario.trains)
+        return max(reading.cars - planned, 0) if reading and self.scenario.announced is None else 0
+
+    @property
     def notes(self) -> list[str]:
         """What a reader should know beside the breaches: a very long hold, and what could not be judged."""
         return [*filter(None, [self._long_holds()]), *not_judged(self.scenario, self.plan)]
@@ -100,7 +106,7 @@ class Verdict:
         )
 
     def as_json(self) -> dict[str, Any]:
-        """The object that `--json` prints: `as_dict`, with the window, the notes and the missed connections."""
+        """The object that `--json` prints: `as_dict`, with the window, notes, reading and missed connections."""
         scenario, dated = self.scenario, self.scenario.identity.first_date
         about: dict[str, Any] = {
             "window_start": scenario.window_start,
@@ -111,6 +117,8 @@ class Verdict:
             "fully_judged": not not_judged(scenario, self.plan),
             "breaches": [breach._asdict() | {"message": breach.describe(scenario)} for breach in self.breaches],
         }
+        if scenario.reading:
+            about |= {"reading": scenario.reading.as_dict(), "cars_after_window": self.cars_after_window}
         if scenario.departures:
             about["missed_by_cause"] = self.missed_by_cause
             about["missed_connections"] = [miss._asdict() for miss in self.misses]
@@ -147,11 +155,11 @@ class Verdict:
         }
 
     def _window(self) -> str:
-        scenario, early = self.scenario, self.cars_before_window
-        outside = (
-            f"{_counted(early, 'car is', 'cars are')} done before it and not scored" if early else "every car is scored"
-        )
-        return f"{clock(scenario.window_start, scenario)} to {clock(scenario.window_end, scenario)}; {outside}"
+        scenario, early, late = self.scenario, self.cars_before_window, self.cars_after_window
+        outside = [f"{_counted(early, 'car is', 'cars are')} done before it"] * bool(early)
+        outside += [f"{_counted(late, 'car is', 'cars are')} due after it"] * bool(late)
+        cars = f"{' and '.join(outside)}, and not scored" if outside else "every car of the plan is scored"
+        return f"{clock(scenario.window_start, scenario)} to {clock(scenario.window_end, scenario)}; {cars}"
 
     def _timetable_measures(self) -> dict[str, str]:
         s = self.score

@@ -9,6 +9,7 @@ import pytest
 
 import agents
 from tests.plans.example import LEGAL, PRINTED, at, edit, inbound, outbound, renamed, same_plan
+from yard_env import Departure
 from yard_env.inputs.loading import load_scenario
 from yard_env.inputs.writer import write_scenario
 from yard_env.plan.writer import write_plan
@@ -90,3 +91,19 @@ def test_the_referee_agrees_on_days_of_congested_traffic(tmp_path, shared):
     read, verdict = judge_file(scenario, files[1])
     assert same_plan(read, plan) and verdict.legal and verdict.score.held_trains
     assert referee(shared, *files)[1].items() <= verdict.as_dict().items()
+
+
+def test_the_referee_agrees_on_a_timetable(tmp_path, shared):
+    plain = replace(load_scenario("like-set5"), window_start=1440, window_end=2880)
+    blocks = [plain.blocks[part::4] for part in range(4)]
+    rows = [Departure(f"S{n}", 60 * n, blocks[n % 4]) for n in range(1, 24)]
+    lines = [f"{row.train},{row.time // 60}:00,{' '.join(row.blocks)}" for row in rows]
+    (tmp_path / "timetable.csv").write_text("\n".join(["train,time,blocks", *lines]))
+    scenario = replace(plain, departures=rows)
+    plan = agents.dispatch(scenario, "greedy")
+    write_scenario(plain, tmp_path / "input.xlsx")
+    write_plan(scenario, plan, tmp_path / "plan.xlsx")
+    read, verdict = judge_file(scenario, tmp_path / "plan.xlsx")
+    assert same_plan(read, plan) and verdict.legal and verdict.misses
+    status, theirs = referee(shared, *(tmp_path / name for name in ("input.xlsx", "plan.xlsx", "timetable.csv")))
+    assert status == 0 and "connections_made" in theirs and theirs.items() <= verdict.as_dict().items()

@@ -13,6 +13,7 @@ from tests.plans.timetabled import SCENARIO, first_run, yard
 from yard_env import Train
 from yard_env.plan.records import Inbound, Itinerary, Plan
 from yard_env.scenario.example import worked_example
+from yard_env.scenario.reading import Reading
 from yard_lab.report import plan_sections, write_report
 from yard_lab.verdict import judge, print_verdict
 
@@ -65,3 +66,12 @@ def test_ids_symbols_and_dates_in_the_report():
     assert cars.loc["001100"].tolist() == ["B1", "198", "2026-03-16 09:00", "C1", "o2", "2026-03-16 11:10", 99]
     assert len(cars) == 223
     assert dt.datetime.fromisoformat(sections[2].figures[0].data[0].base[0]) == dt.datetime(2026, 3, 16, 9, 38)
+
+
+def test_the_reading_of_a_train_list():
+    found = {"trains": 7, "cars": 230, "first_arrival": "day 3, 09:00", "last_arrival": "day 3, 13:00"}
+    scenario = replace(worked_example(), reading=Reading(file="week.csv", columns={"block": "Dest"}, **found))
+    verdict = judge(scenario, LEGAL)
+    assert verdict.as_json()["reading"]["columns"] == {"block": "Dest"}
+    assert "7 cars are due after it" in verdict.measures()["Scored window"]
+    assert "block from 'Dest'" in plan_sections(scenario, LEGAL, verdict)[1].text

@@ -29,7 +29,7 @@ def check(
     scenario = given.load(source)
     _, verdict = judge_file(scenario, plan_file)
     if as_json:
-        print(json.dumps({"scenario": scenario.name, **verdict.as_dict()}))
+        print(json.dumps({"scenario": scenario.name, **verdict.as_json()}))
     else:
         print_verdict(verdict, f"{plan_file} for {scenario.name}")
     raise typer.Exit(0 if verdict.legal else 1)
@@ -44,10 +44,11 @@ def report(
 ) -> None:
     """Write a page about a plan that works offline, and its tables as CSV."""
     from yard_lab.report import plan_sections, require_report_writable, tables_folder, write_report
-    from yard_lab.verdict import judge_file
+    from yard_lab.verdict import judge_file, printable
 
     require_report_writable(output, source, plan_file, *given.files)
     scenario = given.load(source)
     plan, verdict = judge_file(scenario, plan_file)
     write_report(output, f"Plan {plan_file.name} for {scenario.name}", plan_sections(scenario, plan, verdict))
-    print(f"{verdict.summary}\nWrote {output}, and its tables to {tables_folder(output)}")
+    print(*map(printable, verdict.notes), verdict.summary, sep="\n")
+    print(f"Wrote {output}, and its tables to {tables_folder(output)}")

@@ -15,7 +15,7 @@ from yard_lab.verdict import TIMETABLE_STAGE_LABELS, Verdict, judge
 
 
 def plan_sections(scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> list[Section]:
-    """The verdict, occupancy, schedule and waits, and the timetable and the cars where the scenario has them.
+    """The verdict, occupancy, schedule and waits, and any reading of the input, timetable and car ids.
 
     Args:
         scenario: The scenario that the plan is for.
@@ -32,6 +32,7 @@ def plan_sections(scenario: Scenario, plan: Plan, verdict: Verdict | None = None
     )
     return [
         _headline(scenario, verdict),
+        *([Section("Input", "\n\n".join(scenario.reading.lines()))] if scenario.reading else []),
         *([timetable_section(verdict)] if scenario.departures else []),
         _occupancy(scenario, plan),
         schedule,
