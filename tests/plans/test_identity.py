@@ -10,7 +10,7 @@ from tests.plans.example import LEGAL, PRINTED, inbound
 from tests.plans.sheets import change, reads_as, rows, save
 from yard_env import check, write_plan
 from yard_env.plan import layout
-from yard_env.plan.records import Itinerary
+from yard_env.plan.records import Itinerary, Plan
 from yard_env.scenario.example import worked_example
 from yard_env.scenario.identity import Identity
 from yard_lab.verdict import judge, judge_file
@@ -123,3 +123,13 @@ def test_a_plan_may_give_dates_and_symbols_in_the_official_columns(folder):
     change(folder, layout.INBOUND, 1, "day_no", "2026-03-16")
     change(folder, layout.INBOUND, 2, "ending_time_of_humping_job", "2026-03-16 10:17")
     assert reads_as(named(), folder, LEGAL)
+
+
+@pytest.mark.parametrize("format", ["xlsx", "csv"])
+@pytest.mark.parametrize("trains", [(), worked_example().trains])
+def test_a_plan_in_which_nothing_happens(tmp_path, format, trains):
+    scenario = replace(named(), trains=trains, inventory=())
+    ways = (Itinerary(train.name, block, cars, None, None) for train in trains for block, cars in train.cars.items())
+    plan = Plan((), (), (), tuple(ways))
+    write_plan(scenario, plan, tmp_path / "plan", format)
+    assert reads_as(scenario, tmp_path / "plan", plan)
