@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
-from yard_env.errors import InputError, InputWarning
+from yard_env.errors import InputError, InputWarning, RunError
 from yard_lab.cli import bound, check, evaluate, generate, network, plan, study, train
+from yard_lab.cli._hidden import only_our_agents
 
 
 def _print_version(asked: bool) -> None:
@@ -39,8 +40,8 @@ def build_app() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command. Bad input exits with status 2 and no traceback."""
-    with warnings.catch_warnings():
+    """Run the command. Bad input exits with status 2, and a `RunError` with status 3. Neither shows a traceback."""
+    with warnings.catch_warnings(), only_our_agents():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
         try:
@@ -49,3 +50,6 @@ def main(arguments: list[str] | None = None) -> None:
             for problem in error.problems:
                 print(f"error: {problem}", file=sys.stderr)
             sys.exit(2)
+        except (RunError, MemoryError) as error:
+            print(f"error: {error if isinstance(error, RunError) else 'out of memory'}", file=sys.stderr)
+            sys.exit(3)

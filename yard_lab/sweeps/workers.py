@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.markup import escape
 from rich.progress import Progress, TimeElapsedColumn
 
-from yard_env.errors import InputError
+from yard_env.errors import InputError, RunError
 
 Jobs = Mapping[Any, Callable[[], Any]]
 _CONNECT_SECONDS = 10
@@ -59,7 +59,7 @@ class Workers:
                 yield futures[future], future.result()
             pool.shutdown()
         except BrokenProcessPool as error:
-            raise InputError("a worker process died, perhaps out of memory; run again to go on") from error
+            raise RunError("a worker process died, perhaps out of memory; run again to go on") from error
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
             held.close()
@@ -79,7 +79,7 @@ class Workers:
                 for future in distributed.as_completed(futures, loop=client.loop):
                     yield futures[future], future.result()
             except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
-                raise InputError(f"--scheduler {self.scheduler}: lost a job ({error}); run again to go on") from error
+                raise RunError(f"--scheduler {self.scheduler}: lost a job ({error}); run again to go on") from error
 
 
 def _live_with_parent(lifeline: Any) -> None:
