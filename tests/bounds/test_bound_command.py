@@ -28,6 +28,13 @@ def test_thorough_solves_a_small_scenario(yard, workbook, flags, best):
     assert (parts["combined"], parts["lower_bound"], parts["best_plan"], parts["proven"]) == (6 * 61, best, best, True)
 
 
+def test_thorough_says_which_rule_the_solver_cannot_honour(yard, workbook):
+    status, out, err = yard("bound", workbook, "--thorough", "--json", "--set", "priority_after=60")
+    assert status == 0
+    assert "cannot honour priority_after, so --thorough adds nothing" in err
+    assert "best_plan" not in json.loads(out)
+
+
 def test_thorough_says_when_it_adds_nothing(yard):
     status, out, err = yard("bound", "small", "--thorough", "--json")
     parts = json.loads(out)

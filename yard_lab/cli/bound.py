@@ -44,21 +44,23 @@ def bound(
     }
     if thorough:
         parts |= _solved(scenario, undersized)
-    print(json.dumps(parts | given.json_keys()) if as_json else _in_words(parts))
+    print(json.dumps(parts | given.json_keys()) if as_json else _in_words(parts, bool(scenario.departures)))
 
 
 def _solved(scenario: "Scenario", undersized: bool) -> dict[str, Any]:
     from agents.exact import is_small, solve
+    from agents.exact.solver import refusal
 
     if undersized:
         scenario = replace(scenario, yard=replace(scenario.yard, min_train=1))
     if is_small(scenario) and (solution := solve(scenario, work=_SOLVER_WORK)):
         return {"lower_bound": solution.bound, "best_plan": solution.car_minutes, "proven": solution.proven}
-    warnings.warn(f"{scenario.name}: not solved exactly, so --thorough adds nothing", InputWarning, stacklevel=1)
+    reason = refusal(scenario) or "not solved exactly"
+    warnings.warn(f"{scenario.name}: {reason}, so --thorough adds nothing", InputWarning, stacklevel=1)
     return {}
 
 
-def _in_words(parts: dict[str, Any]) -> str:
+def _in_words(parts: dict[str, Any], timetabled: bool) -> str:
     from yard_lab.verdict import printable
 
     labels = {
@@ -68,12 +70,14 @@ def _in_words(parts: dict[str, Any]) -> str:
         "best_plan": "Best plan, proven" if parts.get("proven") else "Best plan found",
     }
     plans = "legal plan" if parts["undersized"] else "legal plan without an undersized train"
+    first_train = ["A block in the timetable gathers until its first train leaves."] if timetabled else []
     lines = [
         f"{parts['scenario']}, in car-minutes",
         *(f"{label:<24}{parts[key]:>14,}" for key, label in labels.items() if key in parts),
         "",
         f"{'Gathering':>14}  Counted  Blocks",
         *(f"{g['gathering']:>14,}  {g['share']:>7.0%}  {', '.join(g['blocks'])}" for g in parts["groups"]),
+        *first_train,
         "",
         f"No {plans} scores under {parts['lower_bound']:,} car-minutes.",
     ]
