@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN = .venv/bin
 READY = .venv/.installed
 
-.PHONY: demo test lint wheel-test benchmarks
+.PHONY: demo test lint docs wheel-test benchmarks
 
 demo: $(READY)
 	$(BIN)/yard evaluate like-set5 --agents fifo,greedy,tuned,ppo --out out/demo --report out/demo/report.html
@@ -15,6 +15,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(READY)
+	$(BIN)/mkdocs build --strict
 
 wheel-test: $(READY)
 	$(BIN)/python -m pytest -m wheel

@@ -89,13 +89,25 @@ Assignments = Mapping[tuple[str, str], tuple[str, ...]]  # (train, yard) -> the 
 
 @dataclass(frozen=True, kw_only=True)
 class Network:
-    """Yards, track and demand, with the plan that moves it: blocks, trains and assignments."""
+    """Yards, track and demand, with the operations plan. Its times are whole seconds.
+
+    Attributes:
+        yards: Each yard, by name.
+        routes: The listed one-way paths, with their lengths in km.
+        links: The track between neighbouring yards, with one entry for each direction.
+        demand: The cars that appear each day or week.
+        blocks: The block that cars join, by their yard and destination.
+        trains: The train schedule.
+        assignments: The blocks that a train collects, by train and yard.
+        settings: The limits on train size, the rules for pickups, and what is closed.
+        name: What messages and reports call the network.
+    """
 
     yards: Mapping[str, Terminal] = field(repr=False)
     routes: tuple[Route, ...] = field(default=(), repr=False)
-    links: tuple[Route, ...] = field(default=(), repr=False)  # one entry for each direction
+    links: tuple[Route, ...] = field(default=(), repr=False)
     demand: tuple[Demand, ...] = field(repr=False)
-    blocks: Mapping[tuple[str, str], str] = field(repr=False)  # (yard, destination) -> block
+    blocks: Mapping[tuple[str, str], str] = field(repr=False)
     trains: tuple[ScheduledTrain, ...] = field(default=(), repr=False)
     assignments: Assignments = field(default_factory=dict, repr=False)
     settings: Settings = Settings()

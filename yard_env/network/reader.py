@@ -41,7 +41,16 @@ _YARD_ALIASES = ("yard id", "yard number")
 
 
 def read_network(path: str | Path, *, schedule: bool = True, assignments: bool = True) -> Network:
-    """Read a network and its plan. The trains, or only the assignments, can be left unread."""
+    """Read a network and its operations plan.
+
+    Args:
+        path: A folder with a CSV file for each table, or a workbook with a sheet for each.
+        schedule: False leaves the trains and their assignments unread.
+        assignments: False leaves only the assignments unread.
+
+    Raises:
+        InputError: The files cannot be used. Every problem is listed.
+    """
     reader = _Reader(path)
     settings = reader.settings()
     yards = reader.yards()

@@ -50,15 +50,23 @@ class Run:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a plan did over `days` days."""
+    """What an operations plan did.
+
+    Attributes:
+        network: The railroad and its plan.
+        days: The number of days that were run.
+        runs: Each day's run of each train, by train and then by day.
+        stock: Where the cars stand once every train has arrived.
+    """
 
     network: Network
     days: int
-    runs: tuple[Run, ...] = field(repr=False)  # by train, then day
-    stock: tuple[Lot, ...] = field(repr=False)  # once every train has arrived
+    runs: tuple[Run, ...] = field(repr=False)
+    stock: tuple[Lot, ...] = field(repr=False)
 
     @cached_property
     def measures(self) -> dict[str, int | float]:
+        """The totals by name: cars, undelivered cars, trains per day, switches, car-km, and runs by their fate."""
         ran = [run for run in self.runs if run.ran]
         missed = Counter(run.train for run in self.runs if not run.ran)
         not_run = sum(runs / len(train.days(self.days)) / train.every_days for train, runs in missed.items())
@@ -76,7 +84,12 @@ class Outcome:
 
 
 def simulate(network: Network, days: int = 1) -> Outcome:
-    """Switching times depend on loads and loads on times, so queues and loading are worked out twice."""
+    """Run an operations plan. Switching times and loads depend on each other, so both are worked out twice.
+
+    Args:
+        network: The railroad and its plan.
+        days: The number of days for which demand and trains repeat, from 1 to 366.
+    """
     _require_within_limits(network, days)
     router, runs = Router(network), []
     for train in network.trains:

@@ -38,18 +38,26 @@ _TEMPLATE_TAG = re.compile(r"&lt;(br|/?b|/?i|/?extra)&gt;")
 
 @dataclass(frozen=True)
 class Section:
-    """A titled part of the report. A blank line in `text` starts a paragraph.
+    """A titled part of the report.
 
     Figure labels are plain text, in which a newline breaks the line; only a hover or text template may hold
-    <br>, <b>, <i> and <extra>. A figure's title becomes its caption.
+    `<br>`, `<b>`, `<i>` and `<extra>`.
+
+    Attributes:
+        title: The section's heading.
+        text: Plain text, in which a blank line starts a paragraph.
+        tables: The tables, by caption.
+        figures: The Plotly figures. A figure's title becomes its caption.
+        highlights: Values to show large, by label.
+        tone: Whether the first paragraph is coloured as good news, as bad news, or not at all.
     """
 
     title: str
     text: str = ""
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     figures: Sequence[go.Figure] = ()
-    highlights: Mapping[str, str] = field(default_factory=dict)  # label -> value, shown large
-    tone: Literal["plain", "good", "bad"] = "plain"  # of the first paragraph
+    highlights: Mapping[str, str] = field(default_factory=dict)
+    tone: Literal["plain", "good", "bad"] = "plain"
 
 
 def tables_folder(path: str | Path) -> Path:
@@ -64,7 +72,13 @@ def require_report_writable(path: str | Path, *inputs: str | Path) -> None:
 
 
 def write_report(path: str | Path, title: str, sections: Sequence[Section]) -> None:
-    """Write the page, and each of its tables as CSV into `tables_folder(path)`."""
+    """Write one HTML page that works offline, and each of its tables as a CSV file.
+
+    Args:
+        path: The page. The tables of `report.html` go into the folder `report_tables` beside it.
+        title: The page's heading.
+        sections: Its parts, in order.
+    """
     folder = tables_folder(path)
     files: dict[str, pd.DataFrame] = {}
     links, parts = [], []
