@@ -3,11 +3,14 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from hypothesis import given
 
 import agents
 from tests.bounds.yards import YARD, random_scenario, scenario_of
+from tests.strategies import operated_scenarios, quick
 from yard_env.bounds import explain_bound, lower_bound
 from yard_env.bounds.pulls import pull_turns
+from yard_env.errors import InputError
 from yard_env.inputs.loading import load_scenario
 from yard_env.plan.score import score
 from yard_env.scenario.model import Stock, Yard
@@ -96,13 +99,23 @@ def test_with_one_block_the_bound_is_close_under_the_best_hump_order(seed):
 def holds_under_every_dispatcher(scenario):
     bounds = {undersized: lower_bound(scenario, undersized=undersized) for undersized in (False, True)}
     for name in agents.ONLINE:
-        measured = score(scenario, agents.dispatch(scenario, name))
+        try:
+            measured = score(scenario, agents.dispatch(scenario, name))
+        except InputError as refusal:
+            assert name in ("tuned", "ppo") and "observation version 1 cannot show" in str(refusal)
+            continue
         assert bounds[measured.undersized_trains > 0] <= measured.car_minutes, name
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_no_dispatcher_beats_the_bound_on_a_random_yard(seed):
     holds_under_every_dispatcher(random_scenario(seed, trains=12, cars=20, blocks=5, tracks=12, minutes=8, horizon=400))
+
+
+@quick(60)
+@given(operated_scenarios())
+def test_no_dispatcher_beats_the_bound_with_a_timetable_closures_or_priority(scenario):
+    holds_under_every_dispatcher(scenario)
 
 
 @pytest.mark.parametrize(("name", "load"), [*((name, 1) for name in presets()), ("like-set5", 1.6)])

@@ -4,12 +4,9 @@ from itertools import permutations
 from random import Random
 
 import pytest
-from hypothesis import given
 
-import agents
 from tests.bounds.yards import YARD, scenario_of
-from tests.strategies import operated_scenarios, quick
-from yard_env import Closure, Departure, Stock, score
+from yard_env import Closure, Departure, Stock
 from yard_env.bounds import explain_bound, lower_bound
 
 # A lone train of 30 cars due at 0 is sorted at 75, pulled by 85 and ready to leave at 130.
@@ -97,12 +94,3 @@ def test_the_bound_is_close_under_the_best_hump_order(seed):
     )
     best = min(map(wait, permutations(trains)))
     assert 0.9 * best <= lower_bound(scenario) <= best
-
-
-@quick(60)
-@given(operated_scenarios())
-def test_no_dispatcher_beats_the_bound_on_a_random_working_yard(scenario):
-    bounds = {undersized: lower_bound(scenario, undersized=undersized) for undersized in (False, True)}
-    for name in ("random", "fifo", "greedy", "cutoff"):
-        measured = score(scenario, agents.dispatch(scenario, name))
-        assert bounds[measured.undersized_trains > 0] <= measured.car_minutes, name
