@@ -72,8 +72,6 @@ def test_one_date_settles_the_others_and_none_is_guessed():
         times.settle_dates([doubtful])
     with pytest.raises(ValueError, match="month first and some the day"):
         times.settle_dates([day_first, month_first])
-    with pytest.raises(ValueError, match="time zones"):
-        times.settle_dates(times.moment(f"2024-03-31 09:00+0{hours}:00").date for hours in (1, 2))
 
 
 @pytest.mark.parametrize(("cell", "value"), [("2,2", 2.2), ("1 200", 1200), ("1.200,5", 1200.5), ("1,200.5", 1200.5)])

@@ -6,8 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from yard_env.inputs.site import Site, Window, show_day_and_time
+from yard_env.inputs.closures import read_closures
+from yard_env.inputs.hints import Hints
+from yard_env.inputs.site import Site, Unread, Window, show_day_and_time
+from yard_env.inputs.timetable import read_timetable, warn_of_misfit
 from yard_env.inputs.train_list import SPILL, TrainList
+from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY, Scenario, Train
 from yard_env.tables.problems import Problems, warn
 
@@ -16,6 +20,8 @@ def assemble(name: str, site: Site, listed: TrainList, problems: Problems) -> Sc
     """The scenario; or an `InputError` with the problems found so far and those found here."""
     window = site.window or Window()
     opens, start, end = window.settle(listed.first_day, listed.last_day)
+    if window.end is None:
+        end = listed.identity.minute_of(listed.last_day + 1, 0)  # midnight, whatever the clocks have done
     if not opens <= start < end:
         moments = f"opens {show_day_and_time(opens)}, start {show_day_and_time(start)}, end {show_day_and_time(end)}"
         problems.add(site.place, f"the window is out of order: {moments}")
@@ -33,6 +39,8 @@ def assemble(name: str, site: Site, listed: TrainList, problems: Problems) -> Sc
         window_start=start,
         window_end=end,
         inventory=tuple(stock for _, stock in site.inventory),
+        identity=_identity(site, listed, end),
+        reading=listed.reading,
     )
     _warn_of_window(scenario, listed, window)
     _warn_of_unhumpable(scenario, listed)
@@ -41,12 +49,50 @@ def assemble(name: str, site: Site, listed: TrainList, problems: Problems) -> Sc
     return replace(scenario, name=name)
 
 
+def add_operations(scenario: Scenario, site: Site, hints: Hints) -> Scenario:
+    """The scenario with the site's timetable and closures; or an `InputError` with the problems of both."""
+    problems, order, place = Problems(), hints.time_format.order, site.place
+    departures = () if isinstance(site.timetable, Unread) else site.timetable
+    closures = () if isinstance(site.closures, Unread) else site.closures
+    if isinstance(site.timetable, Unread):
+        sheet, spelling, alone = site.timetable
+        with problems.collect():
+            place, departures = sheet.place, read_timetable(sheet, spelling, scenario, order, problems)
+        if alone and not departures and not problems:
+            problems.add(place, "lists no trains")
+    if isinstance(site.closures, Unread):
+        with problems.collect():
+            closures = read_closures(site.closures.sheet, scenario, order, problems)
+    problems.raise_any()
+    if departures or closures:
+        scenario = replace(scenario, departures=departures, closures=closures)
+    if departures:
+        warn_of_misfit(scenario, place)
+    if (
+        isinstance(site.closures, Unread)
+        and closures
+        and not any(s.start < scenario.window_end for s in scenario.closed)
+    ):
+        warn(site.closures.sheet.place, "no closure falls on the days of the trains")
+    return scenario
+
+
+def _identity(site: Site, listed: TrainList, end: int) -> Identity:
+    """The list's, with a workbook's dates if the list has none, and without the trains that are left out."""
+    own, late = listed.identity, {train.name for train in listed.trains if train.due >= end}
+    return replace(
+        own if own.first_date else site.calendar or own,
+        symbols={name: symbol for name, symbol in own.symbols.items() if name not in late},
+        car_ids={name: ids for name, ids in own.car_ids.items() if name not in late},
+    )
+
+
 def _check_lengths(site: Site, listed: TrainList, problems: Problems) -> None:
     longest = max(site.yard.receiving)
     for train in listed.trains:
         if train.size > longest:
             cause = f"train {train.name!r} has {train.size} cars; the longest receiving track holds {longest}"
-            problems.add(listed.place.at(listed.rows.get(train.name)), cause)
+            problems.add(listed.rows.get(train.name, listed.place), cause)
 
 
 def _check_inventory(site: Site, problems: Problems) -> None:
@@ -109,4 +155,4 @@ def _warn_of(trains: Sequence[Train], listed: TrainList, cause: str) -> None:
     if trains:
         first = min(trains, key=lambda train: train.due)
         others = f" and {len(trains) - 1:,} more" if trains[1:] else ""
-        warn(listed.place.at(listed.rows.get(first.name)), f"train {first.name!r}{others}: {cause}")
+        warn(listed.rows.get(first.name, listed.place), f"train {first.name!r}{others}: {cause}")

@@ -14,6 +14,8 @@ COMBINATIONS = (
 )
 TRAINS = ("Inbound Train Info", "inbound trains", "inbound", "trains", "train list", "arrivals")
 INVENTORY = ("Initial Inventory", "inventory")
+TIMETABLE = ("Outbound Timetable", "outbound schedule")
+CLOSURES = ("Closures",)
 
 
 class Row(NamedTuple):
@@ -53,6 +55,8 @@ ROWS = {
     "max_delay": Row("Maximum delay of a scheduled train (min)", 2, optional=True),
     "priority_after": Row("Priority after (min)", 2, optional=True),
     "opens": Row("Run opens", 2, optional=True),
+    "first_date": Row("Date of day 1", 4, optional=True),
+    "clock_changes": Row("Clock changes", 2, optional=True),
     "spelling": Row("Names are written as", 4, optional=True),
     "source": Row("Source", 1, optional=True),
 }

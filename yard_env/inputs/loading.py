@@ -7,9 +7,10 @@ from pathlib import Path
 
 from yard_env.errors import InputError
 from yard_env.inputs import layout, names
-from yard_env.inputs.assembly import assemble
+from yard_env.inputs.assembly import add_operations, assemble
+from yard_env.inputs.hints import Hints, merge_hints, parse_hints
 from yard_env.inputs.settings import Settings, build_yard, yard_with_settings
-from yard_env.inputs.site import Site, Window
+from yard_env.inputs.site import Site, Unread, Window
 from yard_env.inputs.train_list import TrainList, lists_trains, read_trains
 from yard_env.inputs.yard_file import read_yard_file
 from yard_env.inputs.yard_sheets import read_site
@@ -29,37 +30,52 @@ def load_scenario(
     seed: int = 0,
     yard: str | Path | None = None,
     settings: Settings | None = None,
+    timetable: str | Path | None = None,
+    closures: str | Path | None = None,
+    encoding: str | None = None,
 ) -> Scenario:
     """Read or generate a scenario. An `InputError` lists every problem found; doubts are `InputWarning`s.
 
     Args:
         source: A workbook, a folder of CSV files or a train list; a preset's name; "example"; or a scenario.
         seed: Of a preset's traffic.
-        yard: A TOML file, a workbook or a preset's name. It replaces the source's yard, and also its window
-            and its inventory where it has its own. A train list needs one.
+        yard: A TOML file, a workbook or a preset's name. It replaces the source's yard, and also its window,
+            inventory, timetable and closures where it has its own. A train list needs one.
         settings: Yard parameters to override before the trains are checked against the yard; see `with_settings`.
+        timetable: A file of outbound trains. It replaces any other timetable.
+        closures: A file of closures. It replaces any other closures.
+        encoding: Of text files that are not UTF-8, such as "cp1250".
     """
+    problems = Problems()
+    asked = parse_hints({"encoding": encoding}, problems)
+    problems.raise_any()
     if isinstance(source, str) and source in built_in_names():
         source = worked_example() if source == EXAMPLE else presets()[source].generate(seed)
-    if isinstance(source, Scenario) and yard is None and not settings:
+    if isinstance(source, Scenario) and not settings and yard is timetable is closures is None:
         return source
 
-    problems = Problems()
+    other = None if yard is None else _read_yard(yard, asked.get("encoding"), problems)
+    hints = merge_hints(other.hints if other else {}, asked)
     if isinstance(source, Scenario):
         name, site, listed = source.name, *_take_apart(source)
     else:
         path = _existing(source)
         name = path.resolve().name if path.is_dir() else path.stem
-        site, listed = _read(path, problems, needs_yard=yard is None)
-    if yard is not None:
-        site = _replace_yard(site, yard, problems)
-    if site.spelling is names.PLAIN:
-        site = _split_at_spaces(site, listed)
-    if settings:
-        with problems.collect():
-            site = replace(site, yard=yard_with_settings(site.yard, settings))
+        site, listed = _read(path, hints, problems, needs_yard=other is None)
+    if other:
+        kept = ("window", "inventory", "timetable", "closures")
+        site = replace(other, calendar=site.calendar, **{n: getattr(other, n) or getattr(site, n) for n in kept})
+    site = _split_at_spaces(site, listed)
+    with problems.collect():
+        site = replace(site, yard=yard_with_settings(site.yard, settings)) if settings else site
+    with problems.collect():
+        site = replace(site, timetable=_sheet_of(timetable, (*layout.TIMETABLE, "timetable"), hints) or site.timetable)
+    with problems.collect():
+        site = replace(site, closures=_sheet_of(closures, layout.CLOSURES, hints) or site.closures)
     scenario = assemble(name, site, listed, problems)
-    return replace(scenario, announced=source.announced) if isinstance(source, Scenario) else scenario
+    if isinstance(source, Scenario):
+        scenario = replace(scenario, announced=source.announced, identity=source.identity)
+    return add_operations(scenario, site, hints)
 
 
 def built_in_names() -> tuple[str, ...]:
@@ -75,16 +91,18 @@ def _existing(source: str | Path) -> Path:
 def _take_apart(scenario: Scenario) -> tuple[Site, TrainList]:
     place = Place(scenario.name)
     window = Window(scenario.window_start, scenario.window_end, scenario.opens)
-    site = Site(scenario.yard, place, window, tuple((place, stock) for stock in scenario.inventory))
-    return site, TrainList(scenario.trains, place, {}, scenario.opens // DAY + 1, -(-scenario.window_end // DAY))
+    inventory = tuple((place, stock) for stock in scenario.inventory)
+    site = Site(scenario.yard, place, window, inventory, timetable=scenario.departures, closures=scenario.closures)
+    days = scenario.opens // DAY + 1, -(-scenario.window_end // DAY)
+    return site, TrainList(scenario.trains, place, {}, *days, scenario.identity, scenario.reading)
 
 
-def _read(path: Path, problems: Problems, needs_yard: bool) -> tuple[Site, TrainList]:
+def _read(path: Path, hints: Hints, problems: Problems, needs_yard: bool) -> tuple[Site, TrainList]:
     if path.suffix.lower() == ".toml":
         raise InputError(f"{path}: a yard file has no trains; give a train list or a preset, and this file as --yard")
-    book = open_book(path)
+    book = open_book(path, hints.encoding)
     has_yard = book.find(*layout.PARAMETERS) is not None and len(book.sheets) > 1
-    site = read_site(book, problems) if has_yard else _no_site(book.place)
+    site = _with_operations(read_site(book, problems) if has_yard else _no_site(book.place), book)
     listed = TrainList((), book.place, {})
     with problems.collect():
         listed = read_trains(_train_sheet(book, has_yard), site.spelling or names.PLAIN, problems)
@@ -101,12 +119,30 @@ def _no_site(place: Place) -> Site:
     return Site(build_yard({}, place, Problems()), place)
 
 
+def _with_operations(site: Site, book: Book) -> Site:
+    def unread(titles: tuple[str, ...]) -> Unread | tuple[()]:
+        sheet = book.find(*titles) if len(book.sheets) > 1 else None
+        return Unread(sheet, site.spelling or names.PLAIN) if sheet and _has_content(sheet) else ()
+
+    return replace(site, timetable=unread(layout.TIMETABLE), closures=unread(layout.CLOSURES))
+
+
+def _sheet_of(path: str | Path | None, titles: tuple[str, ...], hints: Hints) -> Unread | None:
+    """The timetable or the closures in a file that is given apart."""
+    if path is None:
+        return None
+    book = open_book(path, hints.encoding)
+    filled = [sheet for sheet in book.sheets if _has_content(sheet)] or book.sheets[:1]
+    return Unread(filled[0] if len(filled) == 1 else book.require(*titles), names.PLAIN, alone=True)
+
+
 def _train_sheet(book: Book, has_yard: bool) -> Sheet:
     """The sheet with the trains. It may have any name if no other sheet has a train list's columns."""
     if len(book.sheets) == 1:
         return book.sheets[0]
     trains = book.find(*layout.TRAINS)
-    known = [book.find(*titles) for titles in (layout.PARAMETERS, layout.COMBINATIONS, layout.INVENTORY) if has_yard]
+    of_yard = (layout.PARAMETERS, layout.COMBINATIONS, layout.INVENTORY) if has_yard else ()
+    known = [book.find(*titles) for titles in (*of_yard, layout.TIMETABLE, layout.CLOSURES)]
     others = [sheet for sheet in book.sheets if sheet not in (trains, *known) and _has_content(sheet)]
     if trains is None:
         fitting = [sheet for sheet in others if lists_trains(sheet)] or (others if not has_yard else [])
@@ -124,27 +160,19 @@ def _has_content(sheet: Sheet) -> bool:
 
 
 def _split_at_spaces(site: Site, listed: TrainList) -> Site:
-    """In a combination, "AD AF" is two blocks if both arrive and no block has the whole name."""
     blocks = {stock.block for _, stock in site.inventory}.union(*(train.cars for train in listed.trains))
-
-    def parts(name: str) -> list[str]:
-        return name.split() if name not in blocks and blocks.issuperset(name.split()) else [name]
-
-    combinations = tuple(
-        tuple(part for name in combined for part in parts(name)) for combined in site.yard.combinations
-    )
+    combinations = tuple(names.split_at_spaces(combined, blocks, site.spelling) for combined in site.yard.combinations)
     return replace(site, yard=replace(site.yard, combinations=combinations))
 
 
-def _replace_yard(own: Site, yard: str | Path, problems: Problems) -> Site:
-    site = _no_site(own.place)
+def _read_yard(yard: str | Path, encoding: str | None, problems: Problems) -> Site:
     with problems.collect():
         if yard == EXAMPLE:
-            site = _take_apart(worked_example())[0]
-        elif isinstance(yard, str) and yard in presets():
-            site = Site(presets()[yard].yard, Place(yard))
-        elif (path := _existing(yard)).suffix.lower() == ".toml":
-            site = read_yard_file(path, problems)
-        else:
-            site = read_site(open_book(path), problems)
-    return replace(site, window=site.window or own.window, inventory=site.inventory or own.inventory)
+            return _take_apart(worked_example())[0]
+        if isinstance(yard, str) and (preset := presets().get(yard)):
+            return Site(preset.yard, Place(yard), timetable=preset.departures, closures=preset.closures)
+        if (path := _existing(yard)).suffix.lower() == ".toml":
+            return read_yard_file(path, problems)
+        book = open_book(path, encoding)
+        return _with_operations(read_site(book, problems), book)
+    return _no_site(Place(str(yard)))

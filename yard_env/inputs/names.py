@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -68,3 +68,12 @@ class Spelling(NamedTuple):
 PLAIN = Spelling(train_name, plain_name, split_blocks, _train_id, str, _join_blocks)
 # For names that plain reading would change, such as a train called "7" or a combined block with a comma.
 JSON = Spelling(_json_name, _json_name, _json_names, _to_json, _to_json, _to_json)
+
+
+def split_at_spaces(listed: Iterable[str], blocks: Set[str], spelling: Spelling | None) -> tuple[str, ...]:
+    """In a plain list, "AD AF" is two blocks if both arrive and no block has the whole name."""
+
+    def parts(name: str) -> list[str]:
+        return name.split() if spelling is PLAIN and name not in blocks and {*name.split()} <= blocks else [name]
+
+    return tuple(part for name in listed for part in parts(name))

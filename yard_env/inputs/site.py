@@ -3,11 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from yard_env.inputs.names import Spelling
+from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY, Stock, Yard
+from yard_env.scenario.operations import Closure, Departure
 from yard_env.tables import cells, times
+from yard_env.tables.books import Sheet
 from yard_env.tables.problems import Place
 from yard_env.traffic.generator import WARM_UP_DAYS
 
@@ -29,6 +32,14 @@ class Window(NamedTuple):
         return min(opens, start) if self.opens is None else opens, start, end
 
 
+class Unread(NamedTuple):
+    """A sheet of departures or closures. It is read last, because its days and tracks depend on the scenario."""
+
+    sheet: Sheet
+    spelling: Spelling
+    alone: bool = False  # given as a file of its own
+
+
 @dataclass(frozen=True)
 class Site:
     yard: Yard
@@ -37,6 +48,10 @@ class Site:
     inventory: tuple[tuple[Place, Stock], ...] = ()
     listed_at: Mapping[str, Place] = field(default_factory=dict)  # where each combined block is first named
     spelling: Spelling | None = None  # of a workbook
+    timetable: Unread | tuple[Departure, ...] = ()
+    closures: Unread | tuple[Closure, ...] = ()
+    calendar: Identity | None = None  # the dates of a workbook whose trains have day numbers
+    hints: Mapping[str, Any] = field(default_factory=dict)  # a yard file's fields of `Hints`
 
 
 def day_and_time(cell: cells.Cell) -> int:

@@ -10,7 +10,9 @@ from yard_env import limits
 from yard_env.errors import InputError
 from yard_env.inputs.names import PLAIN, Spelling
 from yard_env.inputs.site import show_day_and_time
+from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY, Train
+from yard_env.scenario.reading import Reading
 from yard_env.tables import cells, times
 from yard_env.tables.books import Sheet
 from yard_env.tables.problems import Place, Problems, warn
@@ -24,9 +26,11 @@ class TrainList(NamedTuple):
 
     trains: Sequence[Train]
     place: Place
-    rows: Mapping[str, int]  # the first row of each train
+    rows: Mapping[str, Place]  # the first row of each train
     first_day: int = 1
     last_day: int = 1
+    identity: Identity = Identity()
+    reading: Reading | None = None
 
 
 @dataclass(slots=True)
@@ -57,7 +61,12 @@ def read_trains(sheet: Sheet, spelling: Spelling, problems: Problems) -> TrainLi
 
     trains, rows = _name_trains(arrivals, table.place, problems)
     days = [max(arrival.day, (arrival.due - SPILL) // DAY + 1) for arrival in arrivals] or [1]
-    return TrainList(trains, table.place, rows, min((arrival.day for arrival in arrivals), default=1), max(days))
+    dated = [a.day_cell for a in arrivals if isinstance(a.day_cell, times.Date)]
+    dated = dated or [a.time_cell.date for a in arrivals if a.time_cell.date and a.day_cell is None]
+    identity = Identity(first_date=min(times.settle_dates(dated).values(), default=None))
+    places = {name: table.place.at(row) for name, row in rows.items()}
+    first_day = min((arrival.day for arrival in arrivals), default=1)
+    return TrainList(trains, table.place, places, first_day, max(days), identity)
 
 
 def lists_trains(sheet: Sheet) -> bool:
@@ -135,6 +144,8 @@ def _settle_times(arrivals: list[_Arrival], place: Place) -> None:
 
 def _day_numbers(dates: Mapping[int, times.Date], place: Place) -> dict[int, int]:
     """Each row's date as a day number. The earliest is day 1."""
+    if len({date.zone for date in dates.values()} - {""}) > 1:
+        raise InputError(f"{place}: the times are in several time zones; give them all in one")
     try:
         settled = times.settle_dates(dates.values())
     except ValueError as error:

@@ -1,6 +1,6 @@
 """Writes a scenario in the competition's input layout, so that it reads back the same."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import Literal
@@ -12,7 +12,9 @@ from yard_env.inputs import layout, names
 from yard_env.inputs.settings import AREAS, PARSERS
 from yard_env.inputs.site import Window, show_clock, show_day_and_time
 from yard_env.scenario.model import DAY, Scenario, Yard
+from yard_env.scenario.operations import Closure, Departure
 from yard_env.tables.cells import Cell
+from yard_env.tables.dates import WEEKDAYS
 from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
 
 
@@ -38,7 +40,59 @@ def write_scenario(scenario: Scenario, path: str | Path, format: Literal["xlsx",
     }
     if inventory or format == "csv":  # in a folder, an older inventory file must not outlive its scenario
         sheets[layout.INVENTORY[0]] = pd.DataFrame(inventory, columns=["track", "block", "cars"])
+    operations = {
+        layout.TIMETABLE[0]: _timetable(scenario.departures, spelling, scenario),
+        layout.CLOSURES[0]: _closures(scenario),
+    }
+    sheets |= {name: rows for name, rows in operations.items() if len(rows) or Path(path, f"{name}.csv").exists()}
     (write_workbook if format == "xlsx" else write_csv_folder)(path, sheets)
+
+
+def plain_timetable(departures: Sequence[Departure], source: str) -> pd.DataFrame:
+    """Daily departures as the table of a timetable file, with an empty `max_cars` to fill in."""
+    for block in {block for row in departures for block in row.blocks}:
+        if not _reads_back(names.PLAIN.read_combination, block, (block,)):
+            raise InputError(f"{source}: block {block!r} cannot stand in a timetable's list of blocks; rename it")
+    rows = [(row.train, show_clock(row.time), ", ".join(row.blocks), row.max_cars) for row in departures]
+    return pd.DataFrame(rows, columns=["train", "time", "blocks", "max_cars"], dtype=object)
+
+
+def _timetable(departures: Sequence[Departure], spelling: names.Spelling, scenario: Scenario) -> pd.DataFrame:
+    rows = [
+        (
+            spelling.write_block(row.train),
+            _day(row, scenario),
+            show_clock(row.time),
+            spelling.write_combination(row.blocks),
+            row.max_cars,
+        )
+        for row in departures
+    ]
+    return pd.DataFrame(rows, columns=["train", "day", "time", "blocks", "max_cars"], dtype=object)
+
+
+def _closures(scenario: Scenario) -> pd.DataFrame:
+    rows = [
+        (
+            row.resource,
+            _day(row, scenario),
+            show_clock(row.start),
+            show_clock(row.end),
+            "yes" if row.announced else "no",
+        )
+        for row in scenario.closures
+    ]
+    return pd.DataFrame(rows, columns=["resource", "day", "start", "end", "announced"], dtype=object)
+
+
+def _day(row: Departure | Closure, scenario: Scenario) -> Cell | None:
+    if row.day is None:
+        return None if row.weekday is None else WEEKDAYS[row.weekday]
+    if row.day >= 1:
+        return row.day
+    if not (first_date := scenario.identity.first_date):
+        raise InputError(f"{scenario.name}: {row[0]} is on day {row.day}; without dates, days are written from 1")
+    return str(first_date + timedelta(row.day - 1))
 
 
 def _yard_values(yard: Yard) -> dict[str, Cell]:
@@ -70,6 +124,10 @@ def _window_values(scenario: Scenario) -> dict[str, Cell]:
     official = Window(start, end, opening_time=start % DAY)
     if not scenario.trains or official.settle(scenario.trains[0].due // DAY + 1, last)[0] != scenario.opens:
         values["opens"] = show_day_and_time(scenario.opens)
+    if scenario.identity.first_date:
+        values["first_date"] = str(scenario.identity.first_date)
+    if changes := scenario.identity.clock_changes:
+        values["clock_changes"] = "; ".join(f"{forward:+} at {show_day_and_time(at)}" for at, forward in changes)
     return values
 
 
@@ -83,15 +141,22 @@ def _cars(scenario: Scenario, spelling: names.Spelling) -> Iterator[tuple[Cell, 
 
 def _has_plain_names(scenario: Scenario) -> bool:
     """Whether every name reads back unchanged from a plain cell."""
-    plain, trains, combinations = names.PLAIN, [train.name for train in scenario.trains], scenario.yard.combinations
-    combined = {block for blocks in combinations for block in blocks}
+    plain, trains, identity = names.PLAIN, [train.name for train in scenario.trains], scenario.identity
+    lists = {*scenario.yard.combinations, *(row.blocks for row in scenario.departures)}
+    combined = {block for blocks in lists for block in blocks}
+    ids = (car for consist in identity.car_ids.values() for cars in consist.values() for car in cars if car)
+    others = {*scenario.blocks, *(row.train for row in scenario.departures), *identity.symbols.values(), *ids}
+    return (
+        all(name.isprintable() and "_x" not in name for name in (*trains, *others, *combined))
+        and all(_reads_back(plain.read_train, plain.write_train(name), name) for name in trains)
+        and all(_reads_back(plain.read_block, name, name) for name in others)
+        and all(_reads_back(plain.read_combination, plain.write_combination(blocks), blocks) for blocks in lists)
+        and not any(" " in block for block in combined.difference(scenario.blocks))
+    )
+
+
+def _reads_back(read: Callable[[Cell], object], cell: Cell, value: object) -> bool:
     try:
-        return (
-            all(name.isprintable() and "_x" not in name for name in (*trains, *scenario.blocks, *combined))
-            and all(plain.read_train(plain.write_train(name)) == name for name in trains)
-            and all(plain.read_block(block) == block for block in scenario.blocks)
-            and all(plain.read_combination(plain.write_combination(blocks)) == blocks for blocks in combinations)
-            and not any(" " in block for block in combined.difference(scenario.blocks))
-        )
+        return read(cell) == value
     except ValueError:
         return False

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from yard_env.errors import InputError
+from yard_env.inputs.hints import HINT_PARSERS
 from yard_env.inputs.settings import AREAS, PARSERS, Given, build_yard, setting_name
 from yard_env.inputs.site import Site, Window, day_and_time, track_number
 from yard_env.scenario.model import Stock
@@ -31,6 +32,7 @@ def read_yard_file(path: Path, problems: Problems) -> Site:
             f"{version.place}: format {cells.show(version.value)} is not known; this version reads {FORMAT}"
         )
     window, inventory = given.pop("window", None), given.pop("inventory", None)
+    hints = given.pop("train_list", None)
     counted = {f"{area}_tracks" for area in AREAS if _is_listed(given.get(f"{area}_capacity"))}
     for name in PARSERS:
         if name not in {*given, *_OPTIONAL, *counted}:
@@ -40,6 +42,7 @@ def read_yard_file(path: Path, problems: Problems) -> Site:
         place,
         Window(**_fields(window, _WINDOW, problems)) if window else None,
         tuple(_inventory(inventory, problems)) if inventory else (),
+        hints=_fields(hints, HINT_PARSERS, problems) if hints else {},
     )
 
 

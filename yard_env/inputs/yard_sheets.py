@@ -1,5 +1,6 @@
 """Reads the yard out of a workbook: the parameters, combinations and initial inventory."""
 
+import datetime as dt
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -9,6 +10,7 @@ from typing import Any
 from yard_env.inputs import layout, names
 from yard_env.inputs.settings import PARSERS, Given, build_yard
 from yard_env.inputs.site import Site, Window, day_and_time, track_number
+from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY, Stock
 from yard_env.tables import cells, times
 from yard_env.tables.books import Book, Sheet
@@ -44,7 +46,11 @@ def read_site(book: Book, problems: Problems) -> Site:
     with problems.collect(book.place):
         yard = replace(yard, combinations=tuple(blocks for _, blocks in combinations))
     listed_at = {block: where for where, blocks in reversed(combinations) for block in blocks}
-    return Site(yard, place, _window(given, problems), tuple(inventory), listed_at, spelling)
+    calendar = Identity(
+        first_date=_value(given, "first_date", _date, problems),
+        clock_changes=_value(given, "clock_changes", _clock_changes, problems) or (),
+    )
+    return Site(yard, place, _window(given, problems), tuple(inventory), listed_at, spelling, calendar=calendar)
 
 
 def _read_parameters(sheet: Sheet, problems: Problems) -> dict[str, Given]:
@@ -132,6 +138,19 @@ def _days(cell: Cell) -> list[int]:
     if not found:
         raise ValueError(f"{cells.show(cell)} is not a day or a span of days, such as 'day 3-day 18'")
     return [cells.positive(number) for number in found.groups() if number]
+
+
+def _date(cell: Cell) -> dt.date:
+    if not (date := times.moment(cell).date):
+        raise ValueError(f"{cells.show(cell)} is not a date")
+    return times.settle_dates([date])[date]
+
+
+def _clock_changes(cell: Cell) -> tuple[tuple[int, int], ...]:
+    found = [re.fullmatch(r"([+-]\d{1,3}) at (.+)", part.strip()) for part in str(cell).split(";")]
+    if not all(found):
+        raise ValueError(f"{cells.show(cell)} is not a list of changes such as '+60 at day 2, 02:00'")
+    return tuple(sorted((day_and_time(change[2]), int(change[1])) for change in found if change))
 
 
 def _one_hump(cell: Cell) -> None:

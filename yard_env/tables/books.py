@@ -2,7 +2,7 @@
 
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
@@ -41,6 +41,7 @@ class Sheet:
     place: Place
     rows: Callable[[str], Rows]  # numbered rows, given one of `separators`
     separators: Sequence[str] = ("",)  # those that a text file may have; a worksheet needs none
+    merged: Callable[[], Iterable[tuple[int, int]]] = tuple  # the row and position of each cell merged with that above
 
 
 @dataclass(frozen=True)
@@ -70,27 +71,27 @@ class Book:
         raise InputError(f"{self.place}: has no sheet {names[0]!r}; it has {present}")
 
 
-def open_book(path: str | Path) -> Book:
+def open_book(path: str | Path, encoding: str | None = None) -> Book:
     """Open xlsx, xls or ods (told by content), delimited text, or a folder with a text file for each sheet.
 
-    A missing, empty, damaged or oversized file is an `InputError`.
+    A missing, empty, damaged or oversized file is an `InputError`. `encoding` is that of text that is not UTF-8.
     """
     path = Path(path)
     try:
-        sheets = _folder_sheets(path) if path.is_dir() else _file_sheets(path)
+        sheets = _folder_sheets(path, encoding) if path.is_dir() else _file_sheets(path, encoding)
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
     return Book(Place(str(path)), tuple(sheets))
 
 
-def _folder_sheets(folder: Path) -> list[Sheet]:
+def _folder_sheets(folder: Path, encoding: str | None) -> list[Sheet]:
     files = [file for file in sorted(folder.iterdir()) if file.suffix.lower() in _TEXT_SUFFIXES and file.name[0] != "."]
     if not files:
         raise InputError(f"{folder}: the folder has no CSV files")
-    return [_text_sheet(file) for file in files]
+    return [_text_sheet(file, encoding) for file in files]
 
 
-def _file_sheets(path: Path) -> list[Sheet]:
+def _file_sheets(path: Path, encoding: str | None) -> list[Sheet]:
     sizes.require_small(path, path.stat().st_size)
     if not path.is_file():
         raise InputError(f"{path}: is not an ordinary file")
@@ -102,11 +103,11 @@ def _file_sheets(path: Path) -> list[Sheet]:
         return _worksheets(path, zipped=signature == _ZIP)
     if path.suffix.lower() in (".xlsx", ".xlsm", ".ods"):
         raise InputError(f"{path}: is damaged, or is not a workbook")
-    return [_text_sheet(path)]
+    return [_text_sheet(path, encoding)]
 
 
-def _text_sheet(path: Path) -> Sheet:
-    place, content = Place(str(path)), cache(partial(delimited.read_utf8, path))
+def _text_sheet(path: Path, encoding: str | None) -> Sheet:
+    place, content = Place(str(path)), cache(partial(delimited.read_utf8, path, encoding))
     return Sheet(path.stem, place, lambda mark: delimited.split_rows(content(), mark, place), delimited.SEPARATORS)
 
 
@@ -128,7 +129,13 @@ def _worksheet(workbook: CalamineWorkbook, name: str, place: Place) -> Sheet:
             if load().start is not None:
                 yield from enumerate(load().iter_rows(), 1)
 
-    return Sheet(name, place, rows)
+    def merged() -> Iterator[tuple[int, int]]:
+        with _reporting_damage(place):
+            indent, last = (load().start or (0, 0))[1], (load().end or (0, 0))[0]
+            for (top, left), (bottom, _) in load().merged_cell_ranges or ():
+                yield from ((row + 1, left - indent) for row in range(top + 1, min(bottom, last) + 1))
+
+    return Sheet(name, place, rows, merged=merged)
 
 
 @contextmanager

@@ -30,34 +30,36 @@ _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")  # what `writing.write_csv` 
 _SPLIT_TIME = re.compile(r"(?<=\d:) +(?=\d\d\b)|(?<=:\d\d) +(?=[ap]\.?m\b)", re.IGNORECASE)
 
 
-def read_utf8(path: Path) -> bytes:
-    """A text file's content as UTF-8, whatever it was saved in. A code page is not marked, so it gets a warning."""
+def read_utf8(path: Path, encoding: str | None = None) -> bytes:
+    """A text file's content as UTF-8. A code page is not marked, so it is `encoding`, or inferred with a warning."""
     try:
         require_small(path, path.stat().st_size)
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror or error}") from error
     try:
-        content = raw if raw.isascii() and b"\0" not in raw else _decode(raw, path).encode()
+        content = raw if raw.isascii() and b"\0" not in raw else _decode(raw, path, encoding).encode()
     except UnicodeError as error:
+        if encoding:
+            raise InputError(f"{path}: is not in the encoding {encoding} ({error})") from error
         raise InputError(f"{path}: is damaged, or is not a text file or a workbook ({error})") from error
     if b"\0" in content:
         raise InputError(f"{path}: is damaged, or is not a text file or a workbook")
     return content.removesuffix(b"\x1a")  # the end-of-file mark of DOS
 
 
-def _decode(raw: bytes, path: Path) -> str:
-    for mark, encoding in _MARKS:
+def _decode(raw: bytes, path: Path, encoding: str | None) -> str:
+    for mark, marked in _MARKS:
         if raw.startswith(mark):
-            return raw.decode(encoding)
+            return raw.decode(marked)
     if b"\0" in raw:
         even, odd = raw[:4096:2].count(0), raw[1:4096:2].count(0)
         unmarked_utf16 = abs(even - odd) > min(len(raw), 4096) // 8
-        return raw.decode(("utf-16-be" if even > odd else "utf-16-le") if unmarked_utf16 else "utf-8")
+        return raw.decode(encoding or (("utf-16-be" if even > odd else "utf-16-le") if unmarked_utf16 else "utf-8"))
     try:
         return raw.decode()
     except UnicodeDecodeError as error:
-        return _decode_code_page(raw, error.start, path)
+        return raw.decode(encoding) if encoding else _decode_code_page(raw, error.start, path)
 
 
 def _decode_code_page(raw: bytes, first_bad: int, path: Path) -> str:
@@ -70,7 +72,10 @@ def _decode_code_page(raw: bytes, first_bad: int, path: Path) -> str:
     code_page = _code_page(b" ".join(samples))
     content = raw.decode(code_page)
     example = samples[0].decode(code_page, "replace")[:40]
-    warn(Place(str(path)), f"is read as Windows {code_page} ({example!r}); if that is wrong, save it as UTF-8")
+    warn(
+        Place(str(path)),
+        f"is read as Windows {code_page} ({example!r}); if that is wrong, give --encoding or use UTF-8",
+    )
     return content
 
 

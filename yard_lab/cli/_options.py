@@ -41,6 +41,10 @@ def parse_settings(settings: Sequence[str] | None, option: str = "--set") -> dic
     return {name.strip(): value for name, _, value in parts}
 
 
+def _option(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Reading the input")
+
+
 @dataclass
 class InputOptions:
     """How to read a command's inputs. Each field that `__init__` takes is an option; see `takes_input`."""
@@ -48,18 +52,29 @@ class InputOptions:
     seed: SeedOption = 0
     yard: YardOption = None
     settings: SetOption = None
+    timetable: Annotated[str | None, _option("--timetable", "FILE", "The outbound trains: train, time, blocks.")] = None
+    closures: Annotated[str | None, _option("--closures", "FILE", "What is closed when: resource, start, end.")] = None
+    encoding: Annotated[str | None, _option("--encoding", "NAME", "Of text that is not UTF-8, such as cp1250.")] = None
     _readings: dict[str, Any] = field(default_factory=dict, init=False)
 
     @property
     def files(self) -> list[str]:
         """The input files that the options name. No output may overwrite one of them."""
-        return [given for given in (self.yard,) if given]
+        return [given for given in (self.yard, self.timetable, self.closures) if given]
 
     def load(self, source: str) -> "Scenario":
         """The scenario that INPUT and the options describe. How a train list was read goes to standard error."""
         from yard_env.inputs.loading import load_scenario
 
-        scenario = load_scenario(source, seed=self.seed, yard=self.yard, settings=parse_settings(self.settings))
+        scenario = load_scenario(
+            source,
+            seed=self.seed,
+            yard=self.yard,
+            settings=parse_settings(self.settings),
+            timetable=self.timetable,
+            closures=self.closures,
+            encoding=self.encoding,
+        )
         if scenario.reading:
             print(*scenario.reading.lines(), sep="\n", file=sys.stderr)
             self._readings[source] = scenario.reading.as_dict()
