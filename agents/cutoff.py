@@ -7,7 +7,7 @@ from yard_env.observation.outlook import look_ahead
 from yard_env.observation.v2.candidates import LEAD, URGENT, nearness
 from yard_env.observation.v2.connections import survey_runs
 from yard_env.observation.v2.hump_order import price_humps
-from yard_env.observation.v2.pull_values import price_pulls
+from yard_env.observation.v2.pull_values import contested, price_pulls
 from yard_env.sim.runs import bowl_is_short
 from yard_env.sim.state import HUMP, NONE, PULL, Lineup, Record
 from yard_env.simulator import Decision
@@ -41,16 +41,14 @@ def choose(s: Record, lineup: Lineup, scratch: Record) -> int:
 @kernel
 def _choose_pull(s: Record, lineup: Lineup, k: Record) -> int:
     """The pull that saves the most car-minutes by starting now; or the hold, which is last, if none saves any."""
-    best, most, run, slack, short = s.n_candidates - 1, 0.0, NONE, 0, bowl_is_short(s, lineup)
+    best, most, short = s.n_candidates - 1, 0.0, bowl_is_short(s, lineup)
     for i in range(s.n_candidates):
-        c, option, saves = s.candidates[i], k.options[i], 0.0
-        if c.run != run:  # the first candidate of a run is its largest pull
-            run, slack = c.run, max(0, c.on_time_until - s.now)
+        c, option, slack, saves = s.candidates[i], k.options[i], k.options[i].slack, 0.0
         if c.run == NONE:
             saves = c.merit - option.rival_loss
         elif slack <= LEAD and (option.spare_tracks >= 0 or slack <= URGENT):
             at_risk = _HASTE * nearness(slack, URGENT) * (option.stake - option.delay_cost)
-            saves = option.gain + at_risk - option.rival_loss
+            saves = max(option.gain + at_risk - option.rival_loss, contested(option))
         elif short and option.spare_tracks >= 0 and option.rival_loss == 0:
             saves = 1 / (2 + i)  # it makes room in the bowl; any pull that saves time goes first
         if saves > most:

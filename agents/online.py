@@ -7,6 +7,7 @@ from pathlib import Path
 
 from agents import rules
 from agents.cutoff import cutoff
+from agents.lookahead import DEFAULT_EFFORT, LookAhead
 from agents.ppo.checkpoint import SHIPPED
 from agents.ppo.dispatcher import PPODispatcher
 from agents.shipped import CHECKPOINTS
@@ -18,22 +19,27 @@ from yard_env.simulator import Decision, Simulator
 
 Dispatcher = Callable[[Decision], int]  # gives the index of the chosen candidate
 RULES = ("fifo", "greedy", "cutoff", "tuned")  # the baselines
-ONLINE = ("random", *RULES, "ppo")
+ONLINE = ("random", *RULES, "ppo", "lookahead")
 
 
-def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0) -> Dispatcher:
+def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0, *, effort: int = DEFAULT_EFFORT) -> Dispatcher:
     """Find a dispatcher by name.
 
     Args:
         agent: A name in `ONLINE`, a checkpoint or a run's folder, a file of index weights, `file.py:function`,
-            or a dispatcher, which is given back as it is.
+            `lookahead:CHECKPOINT`, or a dispatcher, which is given back as it is.
         seed: The seed of `random`. The others do not use it.
+        effort: The ways that `lookahead` tries at each decision. The others do not use it.
 
     Raises:
         InputError: There is no such dispatcher, or its file cannot be read.
     """
     if callable(agent):
         return agent
+    if (parts := str(agent).partition(":"))[0] == "lookahead":
+        if not isinstance(policy := load_dispatcher(parts[2] or "ppo"), PPODispatcher):
+            raise InputError(f"{agent}: the look-ahead is guided by a checkpoint from `yard train`, or by ppo")
+        return LookAhead(policy, effort)
     if agent == "cutoff":
         return cutoff
     if agent in ("random", "fifo", "greedy"):

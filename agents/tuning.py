@@ -39,7 +39,7 @@ TIMETABLED_START: Weights = {
     "assign": START["assign"],
     "pull": {
         **{"urgent_gain": 2, "urgent_stake": 2, "rival_loss": -2, "relief": 1, "track_shortage": -0.5},
-        **{"slack": -0.6, "for_run": -0.3, "hold": -0.3},
+        **{"slack": -0.6, "for_run": -0.3, "hold": -0.3, "contested": 3},
         **dict.fromkeys(("gain", "stake", "urgent", "last_chance", "pull_yield", "minutes", "delay"), 0),
         **dict.fromkeys(("incoming_1", "hold_if_pull_work_3h"), 0),
     },
@@ -58,14 +58,15 @@ def fit_index_rule(
     generations: int, population: int, scenarios: int, seed: int, progress: Callable[[int, int], None] = lambda *_: None
 ) -> IndexRule:
     """Fit the weights for yards without a timetable, and then those for yards with one."""
-    budget, done = (generations, population, scenarios, seed), iter(range(1, 2 * generations + 1))
+    budget, done = (population, scenarios, seed), iter(range(1, 2 * generations + 1))
+    later = -(-generations // 2)  # the timetable's weights start nearer to their best
 
     def tell() -> None:
-        progress(next(done), 2 * generations)
+        progress(next(done), generations + later)
 
-    plain = fit_weights(START, LAYOUTS[1], Curriculum(), *budget, tell)
-    operated = Curriculum(timetabled=1, disrupted=0.35)
-    return IndexRule(plain, 1, fit_weights(TIMETABLED_START, LAYOUTS[2], operated, *budget, tell))
+    plain = fit_weights(START, LAYOUTS[1], Curriculum(), generations, *budget, tell)
+    operated = Curriculum(days=5, timetabled=1, disrupted=0.35)
+    return IndexRule(plain, 1, fit_weights(TIMETABLED_START, LAYOUTS[2], operated, later, *budget, tell))
 
 
 def fit_weights(

@@ -47,19 +47,27 @@ class Scorers(NamedTuple):
         return next(layout for layout in LAYOUTS.values() if len(layout.yard) == self.yard.shape[1])
 
     def scratch(self) -> np.ndarray:
-        return np.zeros((MAX_CANDIDATES + 3, self.score.shape[1]), np.float32)
+        return np.zeros((MAX_CANDIDATES + 4, max(self.score.shape[1], self.yard.shape[1]) + 4), np.float32)
 
 
 @kernel(fastmath=True)
-def _layer(start: np.ndarray, inputs: np.ndarray, matrix: np.ndarray, out: np.ndarray) -> None:
-    """out = start + inputs @ matrix, passing over the many inputs that are 0."""
+def _layer(start: np.ndarray, inputs: np.ndarray, matrix: np.ndarray, out: np.ndarray, used: np.ndarray) -> None:
+    """out = start + inputs @ matrix. It lists in `used` the inputs that are not 0, and adds four rows at a time."""
+    n = 0
+    for i in range(len(inputs)):
+        used[n] = i
+        n += inputs[i] != 0
     for j in range(len(out)):
         out[j] = start[j]
-    for i in range(len(inputs)):
+    for k in range(0, n - 3, 4):
+        a, b, c, d = used[k], used[k + 1], used[k + 2], used[k + 3]
+        xa, xb, xc, xd = inputs[a], inputs[b], inputs[c], inputs[d]
+        for j in range(len(out)):
+            out[j] += xa * matrix[a, j] + xb * matrix[b, j] + xc * matrix[c, j] + xd * matrix[d, j]
+    for i in used[n - n % 4 : n]:
         value = inputs[i]
-        if value != 0:
-            for j in range(len(out)):
-                out[j] += value * matrix[i, j]
+        for j in range(len(out)):
+            out[j] += value * matrix[i, j]
 
 
 @kernel(fastmath=True)
@@ -67,24 +75,25 @@ def score_candidates(
     net: Scorers, kind: int, n: int, observation: np.ndarray, scratch: np.ndarray, scores: np.ndarray
 ) -> int:
     """Fill in the logits of the `n` candidates, and give the best."""
-    shared, mean, second = scratch[MAX_CANDIDATES], scratch[MAX_CANDIDATES + 1], scratch[MAX_CANDIDATES + 2]
+    width, spare = net.score.shape[1], scratch[MAX_CANDIDATES:]
+    shared, mean, second, used = spare[0][:width], spare[1][:width], spare[2][:width], spare[3].view(np.uint32)
     zero, share, best = np.float32(0), np.float32(1 / n), 0
     columns = net.row.shape[1]
-    _layer(net.yard_bias[kind], observation[: net.yard.shape[1]], net.yard[kind], shared)
+    _layer(net.yard_bias[kind], observation[: net.yard.shape[1]], net.yard[kind], shared, used)
     mean[:] = 0
     for c in range(n):
         start = len(observation) - (MAX_CANDIDATES - c) * columns
-        row, first, direct = observation[start : start + columns], scratch[c], zero
-        _layer(shared, row, net.row[kind], first)
+        row, first, direct = observation[start : start + columns], scratch[c][:width], zero
+        _layer(shared, row, net.row[kind], first, used)
         for j in range(len(first)):
             first[j] = max(zero, first[j])
             mean[j] += share * first[j]
         for j in range(len(row)):
             direct += row[j] * net.direct[kind, j]
         scores[c] = direct
-    _layer(net.rivals_bias[kind], mean, net.rivals[kind], shared)
+    _layer(net.rivals_bias[kind], mean, net.rivals[kind], shared, used)
     for c in range(n):
-        _layer(shared, scratch[c], net.own[kind], second)
+        _layer(shared, scratch[c][:width], net.own[kind], second, used)
         deep = zero
         for j in range(len(second)):
             deep += max(zero, second[j]) * net.score[kind, j]

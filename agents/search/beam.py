@@ -7,12 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from agents.ppo.dispatcher import Scorers
-from agents.search.branching import PATH, UNUSED, Workspace, branch, estimate
-from agents.search.snapshots import save, used_spans
-from yard_env.observation.versions import new_scratch
+from agents.rollouts.branching import PATH, UNUSED, Workspace, branch, estimate
+from agents.rollouts.stored import save
 from yard_env.scenario.model import Scenario
-from yard_env.sim.packing import copy_state, pack
-from yard_env.sim.state import MAX_CANDIDATES
+from yard_env.sim.packing import pack
 
 STRETCH = 45  # minutes
 WAYS = 10  # tried from each state
@@ -25,22 +23,10 @@ class Beam:
 
     def __init__(self, scenario: Scenario, net: Scorers, pool: ThreadPoolExecutor, threads: int) -> None:
         states, self._lineup = pack(scenario)
-        spans = used_spans(states[0])
         self._net, self._pool, self._end = net, pool, scenario.window_end
-        self._workspaces = [
-            Workspace(
-                copy_state(states).view(np.uint8),
-                spans,
-                new_scratch(),
-                np.zeros(net.layout.size, np.float32),
-                net.scratch(),
-                np.zeros(MAX_CANDIDATES, np.float32),
-                np.zeros(len(scenario.trains), np.int32),
-            )
-            for _ in range(threads)
-        ]
-        self._states = np.zeros((1, int(np.diff(spans).sum())), np.uint8)  # (width, bytes), the most promising first
-        save(self._workspaces[0].state, spans, self._states[0])
+        self._workspaces = [Workspace.make(states, self._lineup, net) for _ in range(threads)]
+        self._states = self._workspaces[0].rows(1)  # (width, bytes), the most promising first
+        save(self._workspaces[0].state, self._workspaces[0].spans, self._states[0])
         self._trails: list[tuple | None] = [None]  # each state's actions: (the trail before, the latest ones)
         self.widest = max(1, _MEMORY // (WAYS * self._states.shape[1]))
 

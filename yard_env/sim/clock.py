@@ -9,7 +9,15 @@ from yard_env.sim.closures import apply_closures
 from yard_env.sim.departures import longest_pull, send_off
 from yard_env.sim.hump import finish_hump, fits_in_bowl, offer_humps, offer_tracks, place, start_hump
 from yard_env.sim.pulls import finish_pull, free_engine, link_tracks, offer_pulls, start_pull
-from yard_env.sim.receiving import admit, free_receiving_track, is_expected, next_announced, offer_admissions, receive
+from yard_env.sim.receiving import (
+    admit,
+    announced_end,
+    free_receiving_track,
+    is_expected,
+    next_announced,
+    offer_admissions,
+    receive,
+)
 from yard_env.sim.runs import drop_past_runs, offer_runs
 from yard_env.sim.state import ADMIT, ASSIGN, FINISHED, HUMP, NONE, NOTICE, PULL, Lineup, Record
 
@@ -69,6 +77,9 @@ def _end_of_hold(s: Record) -> int:
 @kernel
 def _find_candidates(s: Record, lineup: Lineup) -> None:
     s.n_candidates = 0
+    if s.settled:
+        s.settled = 0
+        return
     if s.job.train != NONE and s.job.cursor < s.job.n_cuts:
         s.decision = ASSIGN
         offer_tracks(s)
@@ -129,8 +140,9 @@ def _stuck_for_good(s: Record, lineup: Lineup) -> bool:
                 return False  # it waits only for the hump to open
             could_fit |= train.end_cut - train.first_cut <= s.yard.n_bowl
     if longest_free:
-        for coming in lineup.announced[s.first_expected : s.yard.n_announced]:
+        for coming in lineup.announced[s.first_expected : announced_end(s, lineup)]:
             if coming.cars <= longest_free and is_expected(s, coming):
+                s.gives_up_at = coming.due + NOTICE
                 return False  # it may fit, and complete a train
     return could_fit
 
@@ -156,6 +168,7 @@ def _next_event(s: Record, lineup: Lineup) -> int:
     if s.job.train != NONE:
         at = _sooner(s, at, s.job.end)
     at = _sooner(s, _sooner(s, at, s.hump_ready), s.pulls_paused_until)
+    at = _sooner(s, at, s.gives_up_at)
     for track in s.receiving[: s.yard.n_receiving]:
         at = _sooner(s, at, track.inspected)
     for engine in s.engines[: s.yard.n_engines]:
@@ -185,7 +198,7 @@ def _pass_time(s: Record, lineup: Lineup, until: int) -> None:
     s.car_minutes += s.waiting * max(0, until - max(s.now, s.yard.window_start))
     if until == _next_priority(s, lineup):
         s.hump_paused = 0
-    s.now = until
+    s.now, s.gives_up_at = until, 0
     if s.job.train != NONE and s.job.end == s.now:
         finish_hump(s)
         s.pulls_paused_until = 0

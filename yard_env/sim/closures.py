@@ -28,8 +28,13 @@ def gate_of(s: Record, kind: int, number: int) -> Record:
 @kernel
 def apply_closures(s: Record, lineup: Lineup) -> None:
     """Close what has to close by now, and note the next minute at which something closes or reopens."""
-    while s.n_closed < s.yard.n_closures and lineup.closures[s.n_closed].start <= s.now:
+    while s.n_closed < s.yard.n_closures:
         closure = lineup.closures[s.n_closed]
+        if s.yard.no_more_breakdowns and not closure.announced:
+            s.n_closed += 1
+            continue
+        if closure.start > s.now:
+            break
         gate = gate_of(s, closure.kind, closure.number)
         gate.closed_until = max(gate.closed_until, closure.end)
         if closure.announced:

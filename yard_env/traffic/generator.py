@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from itertools import chain, compress
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
@@ -95,7 +95,8 @@ class Preset:
                 "serve generated traffic; this needs a daily or weekly timetable"
             )
         rows = scenario.departures, scenario.closures
-        first_date = scenario.identity.first_date if any(row.weekday is not None for row in chain(*rows)) else None
+        weekly = any(row.weekday is not None for part in rows for row in part)
+        first_date = scenario.identity.first_date if weekly else None
         return cls(f"like {scenario.name}", scenario.yard, Traffic.fit(scenario), *rows, first_date)
 
     def as_dict(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from yard_env.compiled import kernel
 from yard_env.limits import NEVER
 from yard_env.observation.outlook import OUTLOOK_STAGES
 from yard_env.observation.v2.hump_order import cost_at, draw_curves, price_humps
-from yard_env.observation.v2.pull_values import aboard, delay_from, price_pulls
+from yard_env.observation.v2.pull_values import aboard, contested, delay_from, price_pulls
 from yard_env.sim.pulls import engine_for
 from yard_env.sim.runs import cut_off
 from yard_env.sim.state import NONE, NOTICE, Lineup, Record
@@ -66,7 +66,7 @@ def describe_tracks(s: Record, k: Record, rows: Record) -> None:
 def describe_pulls(s: Record, lineup: Lineup, o: Record, k: Record, bowl_short: float, rows: Record) -> None:
     if s.yard.timetabled:
         price_pulls(s, lineup, o, k)
-    whole, rank = 0, 0  # the first candidate of a run is its largest
+    rank = 0
     for i in range(s.n_candidates):
         c, row, option = s.candidates[i], rows[i], k.options[i]
         if c.hold:
@@ -77,15 +77,15 @@ def describe_pulls(s: Record, lineup: Lineup, o: Record, k: Record, bowl_short: 
             row.rival_loss, row.track_shortage = option.rival_loss / 2000, max(0, -option.spare_tracks)
         if c.run == NONE:
             continue
-        if c.run != s.candidates[whole].run:
-            whole, rank = i, rank + 1
-        run, slack = lineup.runs[c.run], max(0, s.candidates[whole].on_time_until - s.now)
+        rank += i > 0 and c.run != s.candidates[i - 1].run
+        run, slack = lineup.runs[c.run], option.slack
         row.for_run, row.run_rank, row.leaves_in = 1, rank / 3, max(0, run.scheduled - s.now) / 240
         row.slack, row.urgent = max(0, c.on_time_until - s.now) / 120, nearness(slack, URGENT)
         row.last_chance = c.on_time_until <= s.now
         row.stake, row.urgent_stake = option.stake / 20_000, row.urgent * (option.stake - option.delay_cost) / 20_000
         row.gain, row.urgent_gain = option.gain / 2000, (slack <= LEAD) * option.gain / 2000
         row.delay, row.delay_cost = max(0, end - delay_from(s, lineup, c)) / 30, option.delay_cost / 2000
+        row.contested = contested(option)
         row.opens_track = aboard(s, c) == 0
         row.relief = bowl_short * (option.spare_tracks >= 0) * c.n_tracks / 3
         row.run_room = (min(run.max_cars, s.departure[c.track].capacity) - aboard(s, c) - c.cars) / 140

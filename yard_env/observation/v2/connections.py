@@ -34,6 +34,7 @@ OPTION = record(  # what one candidate is worth, in car-minutes unless it says o
     delay_cost=np.float32,  # pull: the wait that it adds to its run's cars by ending after the cut-off
     gain=np.float32,  # pull: how much more it and one top-up save than the best single pull later
     rival_loss=np.float32,  # pull: the stake that other runs lose while it keeps the engine
+    slack=WHOLE,  # pull: minutes by which its run's largest pull can be put off, with the later runs' still on time
     spare_tracks=np.float32,  # pull: departure tracks left over for the runs before its own, if it takes one
 )
 CONNECTIONS = record(
@@ -41,6 +42,7 @@ CONNECTIONS = record(
     chances=(CHANCE, (MAX_BLOCKS, CHANCES)),  # its next runs
     n_coming=WHOLE,  # how many of `coming` are filled in
     coming=(COMING_RUN, COMING),  # the next runs that can still take cars
+    sorted_wait=np.float64,  # car-minutes from now until the surveyed runs take the sorted cars that they can
     options=(OPTION, MAX_CANDIDATES),
     cars=(np.float32, MAX_BLOCKS),  # scratch: of each block
     worth=(np.float32, MAX_BLOCKS),  # scratch: car-minutes
@@ -52,8 +54,8 @@ CONNECTIONS = record(
 
 @kernel
 def survey_runs(s: Record, lineup: Lineup, k: Record) -> None:
-    """Fill in `chances` and `coming`. The sorted cars are taken to fill the runs in order."""
-    k.n_coming = unfinished = 0
+    """Fill in `chances` and `coming`. The sorted cars fill the runs in order, and `cars` gets those left over."""
+    k.n_coming = k.sorted_wait = unfinished = 0
     for b in range(s.yard.n_blocks):
         k.n_chances[b] = k.cars[b] = 0
         unfinished += s.blocks[b].scheduled
@@ -75,6 +77,7 @@ def survey_runs(s: Record, lineup: Lineup, k: Record) -> None:
             taken = min(room - cars, int(k.cars[cut.block]))
             k.cars[cut.block] -= taken
             cars += taken
+        k.sorted_wait += cars * max(0, run.scheduled - s.now)
         for cut in carried:
             if room and k.n_chances[cut.block] < CHANCES:
                 chance = k.chances[cut.block, k.n_chances[cut.block]]

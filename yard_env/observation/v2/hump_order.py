@@ -13,18 +13,24 @@ _UNKNOWN_CARS = 100  # taken to queue behind the known trains, so that an idle h
 
 
 @kernel
-def price_humps(s: Record, lineup: Lineup, o: Record, k: Record) -> int:
-    """Fill in each candidate's `cost` and the known trains' `curves`. Gives the cheapest candidate."""
+def order_trains(s: Record, lineup: Lineup, o: Record, k: Record) -> float:
+    """Fill in the known trains' `curves` and a good `order` for them. Gives its cost."""
     draw_curves(s, lineup, o, k)
-    n, at = o.n_known, s.now
+    n, at = o.n_known, max(s.now, s.hump_ready)
     for place in range(n):
         o.known[place].done = 0
     for place in range(n):
         k.order[place] = i = next_known(o, at)
         at, o.known[i].done = max(at, o.known[i].ready) + o.known[i].minutes + s.yard.hump_interval, 1
-    for _ in range(2):
-        _improve(s, lineup, o, k, k.order[:n], 0, _REORDERED)
-    best = 0
+    _improve(s, lineup, o, k, k.order[:n], 0, _REORDERED)
+    return _improve(s, lineup, o, k, k.order[:n], 0, _REORDERED)
+
+
+@kernel
+def price_humps(s: Record, lineup: Lineup, o: Record, k: Record) -> int:
+    """Fill in each candidate's `cost`. Gives the cheapest candidate."""
+    order_trains(s, lineup, o, k)
+    best, n = 0, o.n_known
     for c in range(s.n_candidates):
         trial, first = k.trial[:n], NONE
         for place in range(n):
@@ -69,7 +75,7 @@ def cost_at(k: Record, i: int, cars: int, minutes: int) -> float:
 
 @kernel
 def _cost(s: Record, lineup: Lineup, o: Record, k: Record, order: Record) -> float:
-    at, cost = s.now, 0.0
+    at, cost = max(s.now, s.hump_ready), 0.0
     for i in order:
         known = o.known[i]
         at = max(at, known.ready)

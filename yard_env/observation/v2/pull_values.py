@@ -29,6 +29,27 @@ def price_pulls(s: Record, lineup: Lineup, o: Record, k: Record) -> None:
         if not c.hold:
             k.options[i].rival_loss = _rival_loss(s, k, c)
             k.options[i].spare_tracks = _spare_tracks(s, lineup, k, c)
+    _set_slacks(s, k)
+
+
+@kernel
+def _set_slacks(s: Record, k: Record) -> None:
+    """Work back from the last run on offer, sharing each largest pull among the engines. It is its run's first."""
+    start = NEVER
+    for i in range(s.n_candidates - 1, -1, -1):
+        c = s.candidates[i]
+        if c.run != NONE and (i == 0 or s.candidates[i - 1].run != c.run):
+            start = min(max(s.now, c.on_time_until), start - (c.minutes + s.yard.pull_gap) // s.yard.n_engines)
+            for j in range(i, s.n_candidates):
+                if s.candidates[j].run == c.run:
+                    k.options[j].slack = max(0, start - s.now)
+
+
+@kernel
+def contested(option: Record) -> float:
+    """Where not all runs can be served and waiting serves none, this pull's share of what is at stake. Else 0."""
+    worth = option.stake - option.delay_cost
+    return worth / (worth + option.rival_loss) if option.slack == 0 and min(worth, option.rival_loss) > 0 else 0.0
 
 
 @kernel

@@ -1,18 +1,18 @@
-"""The search's kernels: the likeliest ways from a state through one stretch of time, and an estimate of each."""
+"""The likeliest ways from a state through one stretch of time, and an estimate of each."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from agents.lone_hump import lone_hump
 from agents.ppo.dispatcher import Scorers, score_candidates
-from agents.search.snapshots import restore, save
+from agents.rollouts.estimates import committed, cost_to_come
+from agents.rollouts.stored import restore, save, used_spans
 from yard_env.compiled import kernel
-from yard_env.observation.outlook import look_ahead
-from yard_env.observation.versions import observe
+from yard_env.observation.versions import new_scratch, observe
 from yard_env.sim.clock import OPEN, step
+from yard_env.sim.packing import copy_state
 from yard_env.sim.pulls import scrambled
-from yard_env.sim.state import NONE, STATE, Lineup, Record, record
+from yard_env.sim.state import MAX_CANDIDATES, NONE, STATE, Lineup, Record, record
 
 MAX_PATH = 250  # decisions in one stretch; a way with more is given up
 PATH = record(
@@ -24,9 +24,6 @@ PATH = record(
 )
 UNUSED = -1  # as a path's length
 MAX_REGRET = 12.0  # the logits that a way may give up against the policy's choices
-QUEUE_MINUTES = 2880  # how far the hump's queue is followed
-# The guess of the wait in the bowl, in car-minutes, chosen on validation seeds. It fades out before the window ends.
-PER_CAR, PER_GATHER, PER_ENGINE_MINUTE, FADE_MINUTES = 100.0, 0.3, 10.0, 240
 
 
 class Workspace(NamedTuple):
@@ -39,18 +36,36 @@ class Workspace(NamedTuple):
     layers: np.ndarray
     scores: np.ndarray  # (candidates,)
     ends: np.ndarray  # (trains,)
+    p: np.ndarray
+
+    @classmethod
+    def make(cls, states: np.ndarray, lineup: Lineup, net: Scorers) -> "Workspace":
+        return cls(
+            copy_state(states).view(np.uint8),
+            used_spans(states[0]),
+            new_scratch(),
+            np.zeros(net.layout.size, np.float32),
+            net.scratch(),
+            np.zeros(MAX_CANDIDATES, np.float32),
+            np.zeros(len(lineup.trains) + len(lineup.announced), np.int32),
+            np.array([100, 0.3, 0, 0, 10, 0, 0, 0.0]),
+        )
+
+    def rows(self, *shape: int) -> np.ndarray:
+        """Room for stored states."""
+        return np.zeros((*shape, int(np.diff(self.spans).sum())), np.uint8)
 
 
 @kernel
-def _policy(s: Record, lineup: Lineup, net: Scorers, workspace: Workspace) -> int:
-    observe(s, lineup, workspace.scratch[0], workspace.observation)
-    return score_candidates(net, s.decision, s.n_candidates, workspace.observation, workspace.layers, workspace.scores)
+def ask_policy(s: Record, lineup: Lineup, net: Scorers, work: Workspace) -> int:
+    observe(s, lineup, work.scratch[0], work.observation)
+    return score_candidates(net, s.decision, s.n_candidates, work.observation, work.layers, work.scores)
 
 
 @kernel
-def _resume(snapshot: np.ndarray, lineup: Lineup, workspace: Workspace, until: int) -> Record:
-    restore(snapshot, workspace.spans, workspace.state)
-    s = workspace.state.view(STATE)[0]
+def resume(stored: np.ndarray, lineup: Lineup, work: Workspace, until: int) -> Record:
+    restore(stored, work.spans, work.state)
+    s = work.state.view(STATE)[0]
     s.stop_at = until
     step(s, lineup, OPEN)
     return s
@@ -61,7 +76,7 @@ def branch(
     parents: np.ndarray,
     lineup: Lineup,
     net: Scorers,
-    workspace: Workspace,
+    work: Workspace,
     until: int,
     paths: Record,
     children: np.ndarray,
@@ -79,21 +94,21 @@ def branch(
             way = ways[w]
             if way.length == UNUSED:
                 break
-            s = _resume(parents[p], lineup, workspace, until)
+            s = resume(parents[p], lineup, work, until)
             for action in way.actions[: way.length]:
                 step(s, lineup, action)
             while s.n_candidates and way.length < MAX_PATH:
-                best = _policy(s, lineup, net, workspace)
+                best = ask_policy(s, lineup, net, work)
                 for other in range(s.n_candidates):
                     if other != best:
-                        _queue_way(ways, w, other, way.regret + workspace.scores[best] - workspace.scores[other])
+                        _queue_way(ways, w, other, way.regret + work.scores[best] - work.scores[other])
                 way.actions[way.length] = best
                 way.length += 1
                 step(s, lineup, best)
             if s.n_candidates:
                 way.length = UNUSED
-            way.key, way.cost = _key(s, until), _committed(s, until)
-            save(workspace.state, workspace.spans, children[p, w])
+            way.key, way.cost = _key(s, until), committed(s, until)
+            save(work.state, work.spans, children[p, w])
 
 
 @kernel
@@ -121,55 +136,19 @@ def _key(s: Record, at: int) -> int:
             key += scrambled(scrambled(-2 - track.train) + max(at, s.hump_ready, track.inspected))
     for engine in s.engines[: s.yard.n_engines]:
         key += scrambled(max(at, engine.ready))
+    for train in s.departure[: s.yard.n_departure]:
+        if train.run != NONE:
+            key += scrambled(scrambled(scrambled(train.run) + train.departs) + train.cars)
     return key
 
 
 @kernel
-def _scored(s: Record, first: int, end: int) -> int:
-    return max(0, min(end, s.yard.window_end) - max(first, s.yard.window_start))
-
-
-@kernel
-def _committed(s: Record, at: int) -> int:
-    """Car-minutes up to `at`, and of running pulls up to their end."""
-    cost = s.car_minutes + s.waiting * _scored(s, s.now, at)
-    for engine in s.engines[: s.yard.n_engines]:
-        cost += engine.cars * _scored(s, at, engine.pull_end)
-    return cost
-
-
-@kernel
 def estimate(
-    snapshots: np.ndarray,
-    chosen: np.ndarray,
-    lineup: Lineup,
-    net: Scorers,
-    workspace: Workspace,
-    until: int,
-    out: np.ndarray,
+    stored: np.ndarray, chosen: np.ndarray, lineup: Lineup, net: Scorers, work: Workspace, until: int, out: np.ndarray
 ) -> None:
     """The final score of each chosen state, less a constant: the policy runs on to `until`, and the rest is guessed."""
     for i in range(len(chosen)):
-        s = _resume(snapshots[chosen[i]], lineup, workspace, until)
+        s = resume(stored[chosen[i]], lineup, work, until)
         while s.n_candidates:
-            step(s, lineup, _policy(s, lineup, net, workspace))
-        out[i] = _committed(s, until) + _cost_to_come(s, lineup, workspace, until)
-
-
-@kernel
-def _cost_to_come(s: Record, lineup: Lineup, workspace: Workspace, at: int) -> float:
-    """The wait for a lone hump with the true arrivals, and a guess of the wait in the bowl."""
-    if at >= s.yard.window_end:
-        return 0.0
-    end, cost, o = at + QUEUE_MINUTES, 0.0, workspace.scratch[0].outlook
-    for i in range(lone_hump(s, lineup, end, workspace.ends)):
-        if workspace.ends[i] > at:
-            cost += lineup.trains[i].cars * _scored(s, max(at, lineup.trains[i].due), min(end, workspace.ends[i]))
-    look_ahead(s, lineup, o, True)
-    bowl, cars = 0.0, s.waiting
-    for g in range(s.yard.n_groups):
-        bowl += PER_GATHER * o.prospects[0, g].gather
-    for engine in s.engines[: s.yard.n_engines]:
-        cars -= engine.cars
-        bowl += PER_ENGINE_MINUTE * max(0, engine.ready - at)
-    return cost + (bowl + PER_CAR * cars) * min(1.0, (s.yard.window_end - at) / FADE_MINUTES)
+            step(s, lineup, ask_policy(s, lineup, net, work))
+        out[i] = committed(s, until) + cost_to_come(s, lineup, work.scratch[0], work.ends, until, work.p)
