@@ -18,6 +18,7 @@ HOUR = 60
 _LAST_DAY = 10 * limits.MAX_DAYS
 _SLIP = 60  # a clock time this little before the one to its left is a fault of the plan, not the next day
 _DAY_PREFIX = re.compile(r"\s*(?:day|d)[ _]*(\d{1,9})(?:[\s,;/-]+(.*?))?\s*", re.IGNORECASE)
+_PANDAS_DURATION = re.compile(r"\s*(\d{1,9}) days?,? (\d+:.*)")
 _MOST_DAYS = 30  # a larger number is no duration in days
 _FAR_TOO_SHORT = 1 / 6  # day fractions that are read as hours make each job 24 times too short
 
@@ -57,6 +58,8 @@ def read_time(identity: Identity, cell: Cell) -> Time:
     """A clock time, a duration, a bare number, or a time with its own day, as in "Day3,9:05", or its own date."""
     if isinstance(cell, str) and (found := _DAY_PREFIX.fullmatch(cell)) and found[2]:
         time = Time((read_day(identity, found[1]) - 1) * DAY + times.minutes(found[2]), "absolute")
+    elif isinstance(cell, str) and (found := _PANDAS_DURATION.fullmatch(cell)):
+        time = Time(int(found[1]) * DAY + times.minutes(found[2]), "duration")
     elif (moment := times.moment(cell)).date:
         time = Time(identity.minute_of(_day_of(identity, moment.date, cell), moment.minutes), "absolute")
     else:
