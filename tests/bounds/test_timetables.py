@@ -1,6 +1,8 @@
+import json
 from collections import Counter
 from dataclasses import replace
 from itertools import permutations
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -8,6 +10,8 @@ import pytest
 from tests.bounds.yards import YARD, scenario_of
 from yard_env import Closure, Departure, Stock
 from yard_env.bounds import explain_bound, lower_bound
+
+TIMETABLES = Path(__file__).parents[2] / "examples/timetables"
 
 # A lone train of 30 cars due at 0 is sorted at 75, pulled by 85 and ready to leave at 130.
 LONE = (0, {"A": 30})
@@ -94,3 +98,14 @@ def test_the_bound_is_close_under_the_best_hump_order(seed):
     )
     best = min(map(wait, permutations(trains)))
     assert 0.9 * best <= lower_bound(scenario) <= best
+
+
+@pytest.mark.parametrize(
+    ("number", "first_trains", "least", "known_plan"),
+    [(2, 9_793_510, 1.05, 502.6 / 450), (3, 11_561_890, 1.34, 531.7 / 363), (5, 15_211_750, 1.25, 639.9 / 475)],
+)
+def test_the_official_sets(yard, shared, number, first_trains, least, known_plan):
+    files = shared / f"ras2013/Input_data_set_{number}.xlsx", "--timetable", TIMETABLES / f"set{number}.csv"
+    parts = json.loads(yard("bound", *files, "--json")[1])
+    assert parts["free_running"] == first_trains
+    assert least < parts["lower_bound"] / first_trains < known_plan

@@ -71,6 +71,18 @@ def test_an_exported_yard_is_dispatched_within_the_rules(yard, tmp_path, name):
     assert check(scenario, agents.dispatch(scenario, "greedy")) == []
 
 
+@pytest.mark.parametrize("name", "146")
+def test_an_exported_timetable_is_read_back_and_kept(yard, tmp_path, name):
+    status, out, _ = yard("network", "export", EIGHT, "--yard", name, "--timetable", "-o", tmp_path / "in.xlsx")
+    assert status == 0
+    assert "Blocks that leave outside it: LOCAL." in out
+    scenario = load_scenario(tmp_path / "in.xlsx")
+    assert scenario.runs == yard_scenario(simulate(read_network(EIGHT), 7), name, timetable=True).runs
+    plan = agents.dispatch(scenario, "greedy")
+    assert check(scenario, plan) == []
+    assert {job.train for job in plan.outbound} & {run.name for run in scenario.runs}
+
+
 def test_the_referee_agrees(yard, tmp_path, shared):
     workbook, output = tmp_path / "in.xlsx", tmp_path / "plan.xlsx"
     yard("network", "export", EIGHT, "--yard", 6, "--days", 3, "-o", workbook)
