@@ -34,7 +34,7 @@ class _Guard(MetaPathFinder):
 
 def _problem() -> str:
     spec = find_spec("agents")
-    if spec and spec.origin and Path(spec.origin).resolve() != _OURS:
+    if spec and spec.origin and Path(spec.origin).resolve() != _OURS.resolve():
         return (
             f"{spec.origin} hides hump-yard's own package `agents`. If it is yours, rename it, or run `yard` without "
             "its folder on Python's path. If it belongs to a package such as openai-agents, install hump-yard in an "
