@@ -1,4 +1,3 @@
-import json
 import runpy
 import sys
 from pathlib import Path
@@ -8,16 +7,6 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 REFEREE_KEYS = {"faults", "undersized_trains", "cars", "car_minutes", "mean_wait", "max_wait", "cars_processed"}
-
-
-@pytest.fixture
-def result(yard):
-    def run(*arguments):
-        status, out, error = yard(*arguments, "--json")
-        assert status == 0, error
-        return json.loads(out)
-
-    return run
 
 
 @pytest.mark.parametrize(("name", "form"), [("plan.xlsx", "xlsx"), ("plan", "csv")])
@@ -103,6 +92,7 @@ def test_the_study_answers_each_question_from_its_runs(tmp_path, workbook, resul
     assert found["bottleneck"]["best_change"] == "one more pull engine"
     assert 1 < found["capacity"]["stable_load"] < 1 / found["bottleneck"]["utilisation"][0]["utilisation"] * 1.1
     assert found["capacity"]["blocks"] > 8
+    assert "yard timetable" in found["capacity"]["sentence"]
     assert found["volume"]["longer_less_more"] < 0
     trains = [row["trains_per_day"] for row in found["train_size"]["rows"]]
     assert trains[0] > trains[-1]
@@ -122,6 +112,7 @@ def test_the_study_answers_each_question_from_its_runs(tmp_path, workbook, resul
         (["robustness", "example", "--levels", "0,-5"], "--levels: '-5'"),
         (["robustness", "example", "--noise", "cancelled=7"], "cancelled is 7"),
         (["study", "example", "--questions", "why"], "--questions: 'why'"),
+        (["study", "example", "--connections", 80], "has no timetable"),
     ],
 )
 def test_bad_options_are_named(tmp_path, monkeypatch, yard, arguments, message):

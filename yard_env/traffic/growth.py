@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -10,13 +11,33 @@ from yard_env.scenario.model import Scenario, Train
 _NEARBY = 90  # minutes
 
 
+def has_dated_runs(scenario: Scenario) -> bool:
+    """Whether a train of the timetable runs on one day only. Such a timetable serves only the scenario's own days."""
+    return any(row.day is not None for row in scenario.departures)
+
+
+def with_load(scenario: Scenario, percent: int, seed: int) -> Scenario:
+    """Bring the cars to `percent` of today's: exactly by copying trains, or roughly by leaving trains out."""
+    trains = scenario.trains
+    if percent >= 100:
+        return with_more_trains(scenario, sum(train.size for train in trains) * (percent - 100) // 100, seed)
+    kept = np.random.default_rng([seed, 9]).permutation(len(trains))[: max(1, round(len(trains) * percent / 100))]
+    return replace(scenario, trains=tuple(trains[i] for i in kept))
+
+
 def with_more_trains(scenario: Scenario, cars: int, seed: int) -> Scenario:
-    """Add exactly `cars` cars as copies of the scenario's trains, each due near the time of one of them."""
+    """Add exactly `cars` cars as copies of the scenario's trains, each due near the time of one of them.
+
+    With dated runs, a copy comes shortly before its own model, since its blocks may have no train at another time.
+    """
     rng, trains, added = np.random.default_rng([seed, 4]), scenario.trains, []
-    names = scenario.unused_names()
+    names, dated = scenario.unused_names(), has_dated_runs(scenario)
     while cars > 0:
         model, neighbour = (trains[i] for i in rng.integers(len(trains), size=2))
-        due = np.clip(neighbour.due + rng.integers(-_NEARBY, _NEARBY + 1), scenario.opens, scenario.window_end - 1)
+        shift = rng.integers(-_NEARBY, _NEARBY + 1)
+        due = np.clip(
+            model.due - abs(shift) if dated else neighbour.due + shift, scenario.opens, scenario.window_end - 1
+        )
         kept = rng.multivariate_hypergeometric([*model.cars.values()], min(cars, model.size)).tolist()
         added.append(Train(next(names), int(due), {block: n for block, n in zip(model.cars, kept, strict=True) if n}))
         cars -= added[-1].size
@@ -47,7 +68,8 @@ def with_more_blocks(scenario: Scenario, blocks: int, seed: int) -> Scenario:
     """Sort the same cars finer: `blocks` times, halve the largest block. Both keep its combinations and trains."""
     rng, combinations, departures = np.random.default_rng([seed, 6]), scenario.yard.combinations, scenario.departures
     consists = [Counter(train.cars) for train in scenario.trains]
-    totals: Counter[str] = Counter(dict.fromkeys((*scenario.blocks, *(b for c in combinations for b in c)), 0))
+    named = chain(scenario.blocks, *combinations, *(row.blocks for row in departures))
+    totals: Counter[str] = Counter(dict.fromkeys(named, 0))
     for consist in consists:
         totals.update(consist)
     for _ in range(blocks):

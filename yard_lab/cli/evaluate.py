@@ -8,7 +8,6 @@ import typer
 from yard_env.errors import InputError
 from yard_lab.cli._options import InputOptions, JsonOption, takes_input
 from yard_lab.cli._running import (
-    AgentsOption,
     FormatOption,
     IterationsOption,
     ReportOption,
@@ -20,6 +19,15 @@ from yard_lab.cli._running import (
     sweeper_from,
 )
 
+ComparedOption = Annotated[
+    str | None,
+    typer.Option(
+        "--agents",
+        metavar="A,B",
+        help="Dispatchers, as for `yard plan --agent`. By default fifo, greedy, cutoff (with a timetable), tuned, ppo.",
+    ),
+]
+
 
 def register(app: typer.Typer) -> None:
     app.command(epilog="Under arrival noise: `yard robustness`, or `python evaluate.py robustness`.")(evaluate)
@@ -29,7 +37,7 @@ def register(app: typer.Typer) -> None:
 def evaluate(
     given: InputOptions,
     sources: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Workbooks, train lists or presets.")],
-    agents: AgentsOption = "fifo,greedy,tuned,ppo",
+    agents: ComparedOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="For the tables, and the plans or kept trials.")
     ] = None,
@@ -54,8 +62,10 @@ def evaluate(
     from yard_lab.report.findings import publish
     from yard_lab.sweeps.cases import Agent
 
-    names, inputs = listed("--agents", agents), [*sources, *given.files]
+    inputs = [*sources, *given.files]
     require_outputs(out, report, inputs)
+    scenarios = [given.load(source) for source in sources]
+    names = evaluation.default_agents(scenarios) if agents is None else listed("--agents", agents)
     if SEARCH in names and (seeds or hand_over):
         raise InputError("--seeds and --hand-over are for online dispatchers; leave search out")
     if scheduler and not seeds:
@@ -63,7 +73,6 @@ def evaluate(
     planners = Planners(given.seed, time_limit, iterations, workers)
     plan_with = planners.load(names)
     handed = evaluation.hand_overs(Agent.load(names[-1]), Agent.load(hand_over)) if hand_over else []
-    scenarios = [given.load(source) for source in sources]
 
     sections: list[Section] = []
     if seeds:
@@ -87,5 +96,6 @@ def evaluate(
         inputs=inputs,
         runs=runs,
         sections=sections,
+        about=given.json_keys(),
     )
     raise typer.Exit(int(runs["faults"].any()))

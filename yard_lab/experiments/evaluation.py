@@ -19,13 +19,15 @@ from yard_lab.report import Section, plan_sections
 from yard_lab.report.charts.sweeps import bars
 from yard_lab.report.findings import Finding
 from yard_lab.sweeps.cases import Agent, Case, Source, Trial
-from yard_lab.sweeps.statistics import against_best_rule, interval_text, paired
+from yard_lab.sweeps.statistics import TIMETABLE_MEASURES, against_best_rule, interval_text, paired
 from yard_lab.verdict import judge
 
 _SHOWN = (
-    *("scenario", "agent", "mean_wait", "difference", "car_minutes", "lower_bound", "gap", "min_wait", "max_wait"),
+    *("scenario", "agent", "mean_wait", "difference", *TIMETABLE_MEASURES),
+    *("car_minutes", "lower_bound", "gap", "min_wait", "max_wait"),
     *("cars_per_day", "trains", "undersized_trains", "hump_utilisation", "engines_utilisation", "faults"),
 )
+_LONG_HOLD = 12 * 60  # minutes outside the yard
 
 
 @dataclass(frozen=True)
@@ -92,10 +94,10 @@ def plan_each(
 def seed_trials(
     sources: Sequence[str], scenarios: Sequence[Scenario], agents: Sequence[Agent], seeds: range
 ) -> list[Trial]:
-    """A preset draws its own traffic; any other input gets the generator fitted to its trains."""
+    """Each input keeps its yard, timetable and closures. A preset draws its own traffic; any other's is fitted."""
     families = [
-        replace(presets()[source], yard=scenario.yard) if source in presets() else Preset.fit(scenario)
-        for source, scenario in zip(sources, scenarios, strict=True)
+        replace(family, name=source, traffic=presets()[source].traffic) if source in presets() else family
+        for source, family in zip(sources, map(Preset.fit, scenarios), strict=True)
     ]
     return [
         Trial(Case(source, seed), agent, {"scenario": label}, bounded=True)
@@ -103,6 +105,20 @@ def seed_trials(
         for seed in seeds
         for agent in agents
     ]
+
+
+def default_agents(scenarios: Iterable[Scenario]) -> list[str]:
+    """The rules and then PPO. `cutoff` is among them only with a timetable, which it is written for."""
+    timetabled = any(scenario.departures for scenario in scenarios)
+    return [*(rule for rule in RULES if timetabled or rule != "cutoff"), "ppo"]
+
+
+def long_holds(runs: pd.DataFrame) -> list[str]:
+    """A sentence on the dispatchers that hold a train outside for over 12 hours, if any does."""
+    longest = runs.groupby("agent", sort=False)["max_held"].max()
+    named = ", ".join(f"{agent} ({held / 60:,.1f} hours)" for agent, held in longest[longest > _LONG_HOLD].items())
+    advice = "To let long-waiting trains go first, set or lower priority_after, as in --set priority_after=480."
+    return [f"A train is held outside for over 12 hours by {named}. {advice}"] if named else []
 
 
 def hand_overs(agent: Agent, rule: Agent) -> list[Agent]:
@@ -123,6 +139,10 @@ def comparison(runs: pd.DataFrame) -> Finding:
                 f"{label}: {row['agent']} waits {row['mean_wait']:.1f} minutes a car, "
                 f"{interval_text(row)} against {base}{wins}."
             )
+            if pd.notna(row.get("connections_made")):
+                rival = rows.loc[rows["agent"] == row["against"], "connections_made"].iloc[0]
+                sentences[-1] += f" It makes {row['connections_made']:.1%} of connections, against {rival:.1%}."
+        sentences += [f"{label}: {note}" for note in long_holds(runs[runs["scenario"] == label])]
     if many:
         sentences.append("Means over seeds of generated traffic; differences are paired, with 95% intervals.")
     shown = [name for name in _SHOWN if name in table]

@@ -25,6 +25,8 @@ _HEADINGS = {
     "hump_utilisation": "hump use",
     "engines_utilisation": "engine use",
 }
+_SECOND_LABELS = ("agent", "deviation", "load", "added_cars")
+_SHARES = ("gap", "backlog", "connections_made", "on_time")
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ class Finding:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {self.key: self.table, **self.details}
+        """A question that does not apply has none."""
+        return {} if self.table.empty else {self.key: self.table, **self.details}
 
     def section(self) -> Section:
         tables = {key.replace("_", " ").capitalize(): table for key, table in self.tables.items()}
@@ -61,21 +64,22 @@ def publish(
     inputs: Sequence[str | None],
     runs: pd.DataFrame | None = None,
     sections: Sequence[Section] = (),
+    about: Mapping[str, Any] | None = None,
 ) -> None:
     """`runs`, a row for each simulation, goes to CSV only. `sections` follow the findings in the report.
 
-    No table overwrites one of `inputs`.
+    `about` holds further keys of the JSON object. No table overwrites one of `inputs`.
     """
     if out:
         tables = {key: table for finding in findings for key, table in finding.tables.items()}
-        tables |= {} if runs is None else {"runs": runs}
+        tables |= {} if runs is None or runs.empty else {"runs": runs}
         for name in tables:
             require_writable(out / f"{name}.csv", *filter(None, inputs))
         write_csv_folder(out, tables)
     if report:
         write_report(report, title, [*(finding.section() for finding in findings), *sections])
     if as_json:
-        found: dict[str, Any] = {"title": title}
+        found: dict[str, Any] = {"title": title, **(about or {})}
         for f in findings:
             details = {key: records(table) for key, table in f.details.items()}
             found[f.key] = {"sentence": f.sentence, **f.answer, "rows": records(f.table), **details}
@@ -84,9 +88,9 @@ def publish(
     console = Console()
     for finding in findings:
         console.print(Text(printable(finding.title), "bold"))
-        _print_table(console, finding.table, finding.shown or list(finding.table.columns))
-        for table in finding.details.values():
-            _print_table(console, table, list(table.columns))
+        for key, table in finding.tables.items():
+            shown = finding.shown if key == finding.key and finding.shown else table.columns
+            _print_table(console, table, [name for name in shown if name in table])
         console.print(Text("\n".join(map(printable, finding.sentence.split("\n\n"))) + "\n"))
     for path in filter(None, (out, report)):
         console.out(f"Wrote {path}", highlight=False)
@@ -97,7 +101,7 @@ def _print_table(console: Console, rows: pd.DataFrame, columns: Sequence[str]) -
     cells = {name: [_cell(name, row) for row in rows.to_dict("records")] for name in columns}
     headings = {name: _HEADINGS.get(name, name).replace("_", " ") for name in columns}
     widths = {name: max(map(len, [*cells[name], *headings[name].split()])) + 2 for name in columns}
-    labels = [*columns[: 2 if len(columns) > 1 and columns[1] == "agent" else 1]]
+    labels = [*columns[: 2 if len(columns) > 1 and columns[1] in _SECOND_LABELS else 1]]
     parts = [labels.copy()]
     for name in columns[len(labels) :]:
         if len(parts[-1]) > len(labels) and sum(widths[part] for part in (*parts[-1], name)) > console.width:
@@ -120,8 +124,8 @@ def _cell(name: str, row: Mapping[Any, Any]) -> str:
         return ""
     if name == "difference":
         return "" if "against" in row and row["against"] == row["agent"] else interval_text(row)
-    if name.endswith(("utilisation", "share")) or name in ("gap", "backlog"):
+    if name.endswith(("utilisation", "share")) or name in _SHARES:
         return f"{value:.1%}"
     if isinstance(value, float):
-        return f"{value:,.{2 if name == 'load' else 1 if value < 10_000 else 0}f}"
+        return f"{value:,.{2 if name.endswith('load') else 1 if value < 10_000 else 0}f}"
     return f"{value:,}" if isinstance(value, int) else printable(str(value))

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from yard_lab.report.findings import Finding
-from yard_lab.study import bottleneck, capacity, fluctuation, train_size, volume
+from yard_lab.study import bottleneck, capacity, fluctuation, on_schedule, train_size, volume
 from yard_lab.study.setting import Study
 from yard_lab.sweeps.sweeper import Sweeper
 
@@ -18,11 +18,12 @@ QUESTIONS = {
 
 def run_study(study: Study, sweeper: Sweeper, questions: list[str]) -> tuple[list[Finding], pd.DataFrame]:
     """The answers, and a row for each simulation behind them."""
-    trials = {name: QUESTIONS[name].trials(study) for name in questions}
+    asked = QUESTIONS | ({"capacity": on_schedule} if study.scenario.departures else {})
+    trials = {name: asked[name].trials(study) for name in questions}
     runs = sweeper.run([trial for own in trials.values() for trial in own], "Study")
     runs.insert(0, "question", [name for name, own in trials.items() for _ in own])
     own_runs = (
         runs[runs["question"] == name].dropna(axis=1, how="all").convert_dtypes(convert_floating=False)
         for name in trials
     )
-    return [QUESTIONS[name].finding(study, own) for name, own in zip(trials, own_runs, strict=True)], runs
+    return [asked[name].finding(study, own) for name, own in zip(trials, own_runs, strict=True)], runs

@@ -7,7 +7,7 @@ from yard_lab.report.charts.sweeps import curves
 from yard_lab.report.findings import Finding
 from yard_lab.study.setting import Study, summary
 from yard_lab.sweeps.cases import Trial
-from yard_lab.sweeps.statistics import interval_text
+from yard_lab.sweeps.statistics import interval_text, stranded_note
 
 _LEVELS = (0, 30, 60, 120, 240)
 _TIMING, _ALL = "early and late", "all disturbances"
@@ -28,14 +28,24 @@ def finding(study: Study, runs: pd.DataFrame) -> Finding:
     table = summary(runs, ("noise", "deviation"), measures, calm, "trains_per_day").sort_values("noise", kind="stable")
     timing, everything = (table[(table["noise"] == k) & (table["deviation"] == 120)].iloc[0] for k in (_TIMING, _ALL))
     on_time = float(calm["trains_per_day"].mean())
-    sentence = (
-        f"On time, {on_time:.1f} trains leave a day. Early and late arrivals with a standard deviation of 120 minutes "
-        f"change that by {interval_text(timing)}; with closures, cancelled and extra trains and changed consists too, "
-        f"by {interval_text(everything)}."
+    opening, closures = (
+        ("With punctual arrivals", "line closures") if study.scenario.departures else ("On time", "closures")
     )
-    figure = curves(runs, "deviation", "trains_per_day", "Departing trains", by="noise")
+    sentence = (
+        f"{opening}, {on_time:.1f} trains leave a day. Early and late arrivals with a standard deviation of "
+        f"120 minutes change that by {interval_text(timing)}; with {closures}, cancelled and extra trains and "
+        f"changed consists too, by {interval_text(everything)}."
+    )
+    figures = [curves(runs, "deviation", "trains_per_day", "Departing trains", by="noise")]
+    if "connections_made" in runs:
+        sentence += (
+            " A scheduled train goes whenever it has cars, so fluctuation shows in the connections made: they go from "
+            f"{calm['connections_made'].mean():.1%} to {timing['connections_made']:.1%} and "
+            f"{everything['connections_made']:.1%}.{stranded_note(runs)}"
+        )
+        figures.append(curves(runs, "deviation", "connections_made", "Connections made", by="noise"))
     answer = {"trains_per_day": on_time, "change_at_120": timing["difference"]}
-    shown = ("noise", "deviation", "trains_per_day", "difference", *measures[1:])
+    shown = ("noise", "deviation", "trains_per_day", "difference", *measures[1:], "connections_made", "stranded_cars")
     return Finding(
-        "fluctuation", "1. Fluctuating arrivals and departing trains", sentence, table, [figure], answer, shown
+        "fluctuation", "1. Fluctuating arrivals and departing trains", sentence, table, figures, answer, shown
     )

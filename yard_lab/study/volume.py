@@ -35,9 +35,12 @@ def finding(study: Study, runs: pd.DataFrame) -> Finding:
         f"{today['mean_wait'].mean():.1f} minutes to {longer['mean_wait'].mean():.1f} with {_LONGER} and to "
         f"{more['mean_wait'].mean():.1f} with {_MORE}: {interval_text(gap)} for {_LONGER}."
     )
+    if "connections_made" in runs:
+        made = [f"{own['connections_made'].mean():.1%}" for own in (today, longer, more)]
+        sentence += f" On the same timetable, connections made go from {made[0]} to {made[1]} and {made[2]}."
     if cars == 0:
         sentence = "Every train already fills the longest receiving track, so only more trains can add cars."
     figure = curves(runs, "added_cars", "mean_wait", "Wait against added volume", by="way")
     answer = {"added_cars": cars, "longer_less_more": gap["difference"]}
-    shown = ("way", "added_cars", "mean_wait", "difference", *measures[1:])
+    shown = ("way", "added_cars", "mean_wait", "difference", "connections_made", *measures[1:])
     return Finding("volume", "4. Longer blocks or more trains", sentence, table, [figure], answer, shown)

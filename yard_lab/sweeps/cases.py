@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
 from datetime import date
 from functools import cache, cached_property, lru_cache
@@ -19,7 +20,9 @@ from agents.tuned import IndexRule
 from yard_env.bounds import lower_bound
 from yard_env.errors import InputError
 from yard_env.inputs.settings import Settings, with_settings
+from yard_env.limits import NEVER
 from yard_env.plan.checker import check
+from yard_env.plan.connections import shortest_pull
 from yard_env.plan.records import Plan
 from yard_env.plan.score import score
 from yard_env.scenario.model import DAY, Scenario
@@ -28,7 +31,12 @@ from yard_env.traffic import growth
 from yard_env.traffic.generator import DAYS, WARM_UP_DAYS, Preset
 from yard_env.traffic.noise import Noise
 
-_GROWTH = {"trains": growth.with_more_trains, "cars": growth.with_longer_trains, "blocks": growth.with_more_blocks}
+_GROWTH: dict[str, Callable[[Scenario, int, int], Scenario]] = {
+    "trains": growth.with_more_trains,
+    "cars": growth.with_longer_trains,
+    "blocks": growth.with_more_blocks,
+    "percent": growth.with_load,
+}
 
 
 def _plain(value: Any) -> Any:
@@ -78,7 +86,7 @@ class Case:
     load: float = 1.0
     warm_up: int = WARM_UP_DAYS
     settings: Settings = field(default_factory=dict)
-    growth: tuple[Literal["trains", "cars", "blocks"], int] | None = None
+    growth: tuple[Literal["trains", "cars", "blocks", "percent"], int] | None = None
     noise: Noise | None = None
 
     @property
@@ -171,10 +179,24 @@ class Trial:
         row = {"faults": len(check(scenario, plan)), **measured.as_dict()}
         row |= {name: value for name, value in asdict(measured).items() if isinstance(value, float)}  # not rounded
         row["cars_in"] = sum(train.size for train in scenario.trains if train.due >= scenario.window_start)
+        if growth.has_dated_runs(scenario):
+            row["stranded_cars"] = _stranded_cars(scenario)
         if self.bounded:
             bound = _lower_bound(self.case, measured.undersized_trains > 0)
             row |= {"lower_bound": bound, "gap": measured.gap_to(bound)}
         return row
+
+
+def _stranded_cars(scenario: Scenario) -> int:
+    """Cars that come too late for the last run with their block. Having no first train, they miss no connection."""
+    yard, last = scenario.yard, {block: run.scheduled for run in scenario.runs for block in run.blocks}
+    passage = yard.inspection + shortest_pull(yard) + yard.departure_inspection
+    return sum(
+        cars
+        for train in scenario.trains
+        for block, cars in train.cars.items()
+        if last.get(block, NEVER) < train.due + yard.hump_minutes(train.size) + passage
+    )
 
 
 @lru_cache(maxsize=16)

@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from agents.online import RULES
 
+TIMETABLE_MEASURES = ("connections_made", "on_time", "annulled", "stranded_cars")
 _SUMMED = ("faults", "undersized_trains")
 
 
@@ -25,9 +26,14 @@ def paired(runs: pd.DataFrame, base: pd.DataFrame, measure: str = "mean_wait") -
 
 
 def means(runs: pd.DataFrame, measures: Sequence[str]) -> dict[str, Any]:
-    """Over seeds. Faults and undersized trains are totals."""
-    whole = len(runs) == 1
-    return {name: runs[name].sum().item() if whole or name in _SUMMED else runs[name].mean() for name in measures}
+    """Over seeds. Faults and undersized trains are totals. A measure that is not a column is left out."""
+
+    def of(values: pd.Series) -> float:
+        if values.isna().all():
+            return math.nan
+        return values.sum().item() if len(values) == 1 or values.name in _SUMMED else values.mean()
+
+    return {name: of(runs[name]) for name in measures if name in runs}
 
 
 def against_best_rule(runs: pd.DataFrame, by: str, measures: Sequence[str]) -> pd.DataFrame:
@@ -46,6 +52,16 @@ def against_best_rule(runs: pd.DataFrame, by: str, measures: Sequence[str]) -> p
             for name, own in agents.items()
         ]
     return pd.DataFrame(rows)
+
+
+def stranded_note(runs: pd.DataFrame) -> str:
+    """A sentence, with a space before it, on the cars that the connections leave out; or nothing."""
+    if "stranded_cars" not in runs or not runs["stranded_cars"].any():
+        return ""
+    return (
+        f" Connections leave out stranded cars, up to {runs['stranded_cars'].max():,.0f} in a simulation, which come "
+        "too late for the last train with their block and never leave."
+    )
 
 
 def interval_text(row: Any) -> str:

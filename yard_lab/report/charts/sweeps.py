@@ -12,6 +12,7 @@ _LABELS = {
     "deviation": "standard deviation of arrivals, min",
     "load": "load, as a multiple of today's",
     "min_train": "minimum train size, cars",
+    "connections_made": "share of cars that leave on their first train",
     "backlog": "share of arriving cars added to the backlog",
 }
 
@@ -29,7 +30,7 @@ def curves(runs: pd.DataFrame, x: str, y: str, title: str, by: str = "agent", li
         figure.add_scatter(x=mean.index, y=mean, error_y={"array": error}, name=str(name), mode="lines+markers")
     if limit is not None:
         figure.add_hline(limit, line={"dash": "dash", "color": "#718096"})
-    return figure
+    return figure.update_yaxes(tickformat=".0%") if y == "connections_made" else figure
 
 
 def bars(table: pd.DataFrame, label: str, value: str, title: str, axis: str, by: str | None = None) -> go.Figure:
