@@ -59,7 +59,8 @@ def test_all_problems_come_at_once_with_their_rows(load, problems_of):
         "row 5: day '0' must be 1 or more",
         "row 6: time 'x' is not a time; write it like 14:30 or 14.5",
         "row 6: block is blank",
-        "row 7: train 'e' is due 1430 hours into day 1; a time must be under 48:00",
+        "row 7: train 'e' is due 1430 hours into day 1; a time must be under 48:00, "
+        "unless --time-format says that it is not in hours",
         "row 8: train 'f' is on day 1001; the limit is 1000 days",
         r"row 9: block 'A\nB' has a line break or another control character",
     }
@@ -89,7 +90,6 @@ def test_refusals(load, problems_of, content, cause):
         (f"{HEADER}1,a,9,A,1\n1,b,24.5,A,1\n", "row 3: train 'b': left out"),
         (f"{HEADER}1,a,9,CHI,1\n1,a,9,chi,1\n", "'CHI' and 'chi' are read as two blocks"),
         (f"{HEADER}1,a,0.25,A,1\n1,b,0.5,A,1\n1,c,0.75,A,1\n", "if these are Excel times"),
-        ("train,time,block,wagons\na,1,A,9\nb,2,A,9\nc,3,A,9\n", "if one of 'wagons' counts cars"),
         ("day,train,time,block,seq_nr\n1,a,9,A,1\n2,a,9,A,2\n1,b,9,A,1\n", "row 3: train 'a' on day 2 has no car 1"),
     ],
 )

@@ -1,6 +1,7 @@
 """One way in for every kind of scenario: a workbook, a CSV folder, a train list, a preset or the worked example."""
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -32,6 +33,9 @@ def load_scenario(
     settings: Settings | None = None,
     timetable: str | Path | None = None,
     closures: str | Path | None = None,
+    columns: Mapping[str, str] | None = None,
+    time_format: str | None = None,
+    time_zone: str | None = None,
     encoding: str | None = None,
 ) -> Scenario:
     """Read or generate a scenario. An `InputError` lists every problem found; doubts are `InputWarning`s.
@@ -44,13 +48,19 @@ def load_scenario(
         settings: Yard parameters to override before the trains are checked against the yard; see `with_settings`.
         timetable: A file of outbound trains. It replaces any other timetable.
         closures: A file of closures. It replaces any other closures.
+        columns: The header that gives a part of the train list, such as `{"block": "Class Code"}`, or "none".
+        time_format: How the train list writes times, such as "hhmm", "day-first" or "%d/%m/%Y %H%M".
+        time_zone: The yard's, such as "America/Chicago", for a train list with dates.
         encoding: Of text files that are not UTF-8, such as "cp1250".
     """
     problems = Problems()
-    asked = parse_hints({"encoding": encoding}, problems)
+    options = {"columns": columns, "time_format": time_format, "time_zone": time_zone}
+    asked = parse_hints(options | {"encoding": encoding}, problems)
     problems.raise_any()
     if isinstance(source, str) and source in built_in_names():
         source = worked_example() if source == EXAMPLE else presets()[source].generate(seed)
+    if isinstance(source, Scenario) and (columns or time_zone):
+        raise InputError(f"{source.name}: --column and --time-zone are for a train list in a file")
     if isinstance(source, Scenario) and not settings and yard is timetable is closures is None:
         return source
 
@@ -105,7 +115,7 @@ def _read(path: Path, hints: Hints, problems: Problems, needs_yard: bool) -> tup
     site = _with_operations(read_site(book, problems) if has_yard else _no_site(book.place), book)
     listed = TrainList((), book.place, {})
     with problems.collect():
-        listed = read_trains(_train_sheet(book, has_yard), site.spelling or names.PLAIN, problems)
+        listed = read_trains(_train_sheets(book, has_yard, hints), site.spelling or names.PLAIN, hints, problems)
     if needs_yard and not has_yard and (listed.trains or len(book.sheets) > 1):
         cause = (
             f"has no sheet {layout.PARAMETERS[0]!r}; give the yard with --yard (a TOML file, a workbook or a preset)"
@@ -136,19 +146,20 @@ def _sheet_of(path: str | Path | None, titles: tuple[str, ...], hints: Hints) ->
     return Unread(filled[0] if len(filled) == 1 else book.require(*titles), names.PLAIN, alone=True)
 
 
-def _train_sheet(book: Book, has_yard: bool) -> Sheet:
-    """The sheet with the trains. It may have any name if no other sheet has a train list's columns."""
+def _train_sheets(book: Book, has_yard: bool, hints: Hints) -> list[Sheet]:
+    """The sheet that is named for the trains; or else each that has a train list's columns, such as one a day."""
     if len(book.sheets) == 1:
-        return book.sheets[0]
-    trains = book.find(*layout.TRAINS)
+        return [*book.sheets]
+    named = book.find(*layout.TRAINS)
     of_yard = (layout.PARAMETERS, layout.COMBINATIONS, layout.INVENTORY) if has_yard else ()
     known = [book.find(*titles) for titles in (*of_yard, layout.TIMETABLE, layout.CLOSURES)]
-    others = [sheet for sheet in book.sheets if sheet not in (trains, *known) and _has_content(sheet)]
-    if trains is None:
-        fitting = [sheet for sheet in others if lists_trains(sheet)] or (others if not has_yard else [])
-        trains = fitting[0] if len(fitting) == 1 else book.require(*layout.TRAINS)
+    others = [sheet for sheet in book.sheets if sheet not in (named, *known) and _has_content(sheet)]
+    trains = [named] if named else [sheet for sheet in others if lists_trains(sheet, hints)]
+    if not trains and others and not has_yard:  # so that the fullest sheet says which column it lacks
+        trains = [max(others, key=lambda sheet: sum(1 for _ in sheet.rows(sheet.separators[0])))]
+    trains = trains or [book.require(*layout.TRAINS)]
     for sheet in others:
-        if sheet is not trains:
+        if sheet not in trains:
             warn(sheet.place, "is not one of the sheets that are read")
     return trains
 

@@ -1,24 +1,40 @@
-"""Reads inbound trains from a table with a row a car, or a row a cut and a `cars` column."""
+"""Reads inbound trains from a table with a row a car, or a row a cut and a count.
 
-import re
+The steps are modules: `listing` finds the header, `choosing` finds what gives what, `rows` drops totals and fills
+blank repeats, `counts` tells cars from cuts, `arrivals` parses the cells, and `days` and `zones` settle the times.
+"""
+
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from yard_env import limits
 from yard_env.errors import InputError
-from yard_env.inputs.names import PLAIN, Spelling
+from yard_env.inputs.arrivals import Arrival, read_arrivals
+from yard_env.inputs.choosing import OFFICIAL, choose_columns
+from yard_env.inputs.columns import Columns
+from yard_env.inputs.counts import settle_counts
+from yard_env.inputs.days import settle_days
+from yard_env.inputs.hints import PARTS, Hints
+from yard_env.inputs.listing import find_header, read_listing
+from yard_env.inputs.names import Spelling
+from yard_env.inputs.rows import data_rows
 from yard_env.inputs.site import show_day_and_time
+from yard_env.inputs.zones import settle_due
 from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY, Train
 from yard_env.scenario.reading import Reading
-from yard_env.tables import cells, times
+from yard_env.tables import cells
 from yard_env.tables.books import Sheet
 from yard_env.tables.problems import Place, Problems, warn
-from yard_env.tables.reading import Column, Table, find_table
 
 SPILL = 60  # the official sets list trains up to 24:59 of their last day
+
+_LEAST_APART = 120  # minutes between two arrivals of one symbol in a day; less is one train with two times
+_OUR_HEADERS = {*OFFICIAL, "seqnr", "symbol", "carid", ""}
+_SORTING_HEADERS = {"event", "eventtype", "eventcode", "direction", "arrdep", "inout", "yard", "terminal", "scenario"}
 
 
 class TrainList(NamedTuple):
@@ -33,175 +49,121 @@ class TrainList(NamedTuple):
     reading: Reading | None = None
 
 
-@dataclass(slots=True)
-class _Arrival:
-    """The rows that agree on train, day and time."""
-
-    train: str
-    day_cell: int | times.Date | None
-    time_cell: times.Moment
-    row: int
-    cars: dict[str, int] = field(default_factory=dict)
-    has_first_car: bool = False
-    day: int = 1  # as listed: 24.5 on day 3 is due on day 4
-    due: int = 0
-
-
-def read_trains(sheet: Sheet, spelling: Spelling, problems: Problems) -> TrainList:
+def read_trains(sheets: Sequence[Sheet], spelling: Spelling, hints: Hints, problems: Problems) -> TrainList:
     """The same trains come out whatever the order of rows and the way times are written."""
-    table = find_table(sheet, _columns(spelling))
-    if re.search(r"\bmin", str(table.header[table.positions["time"]]), re.IGNORECASE):
-        raise InputError(
-            f"{table.place.at(table.header_row)}: times in minutes are not read; give hours or clock times"
-        )
-    arrivals = _read_arrivals(table, problems)
-    _settle_times(arrivals, table.place)
-    arrivals = list(_within_limits(arrivals, table.place, problems))
-    _warn_of_misreading(arrivals, table)
+    listing = read_listing(sheets, hints.columns, problems)
+    columns = choose_columns(listing, hints)
+    rows = data_rows(columns)
+    settle_counts(columns, rows)
+    arrivals = read_arrivals(columns, rows, spelling, hints.time_format, problems)
+    first_date = settle_days(arrivals, columns, hints.time_format)
+    arrivals = list(_within_limits(arrivals, problems))
+    calendar = settle_due(arrivals, first_date, hints.time_zone, listing)
+    _refuse_overlapping_sheets(arrivals)
+    _warn_of_mixed_rows(columns)
 
-    trains, rows = _name_trains(arrivals, table.place, problems)
-    days = [max(arrival.day, (arrival.due - SPILL) // DAY + 1) for arrival in arrivals] or [1]
-    dated = [a.day_cell for a in arrivals if isinstance(a.day_cell, times.Date)]
-    dated = dated or [a.time_cell.date for a in arrivals if a.time_cell.date and a.day_cell is None]
-    identity = Identity(first_date=min(times.settle_dates(dated).values(), default=None))
-    places = {name: table.place.at(row) for name, row in rows.items()}
+    runs = _name_trains(arrivals, listing.notes, problems)
+    trains = [Train(name, run.due, dict(sorted(run.cars.items()))) for name, run in runs.items()]
+    days = [arrival.day + max(0, (arrival.clock - SPILL) // DAY) for arrival in arrivals] or [1]
+    headers = {*map(cells.key, listing.header)}
+    official = OFFICIAL <= headers <= _OUR_HEADERS and not hints.columns
+    identity = _identity(runs, calendar, has_symbols=official and "symbol" in headers)
+    if official and "symbol" in headers and "symbol" not in columns:  # the column is empty
+        identity = replace(identity, symbols={})
+    reading = _reading(columns, trains, calendar) if trains and (listing.notes or not official) else None
     first_day = min((arrival.day for arrival in arrivals), default=1)
-    return TrainList(trains, table.place, places, first_day, max(days), identity)
+    places = {name: run.place for name, run in runs.items()}
+    return TrainList(trains, listing.place, places, first_day, max(days), identity, reading)
 
 
-def lists_trains(sheet: Sheet) -> bool:
+def lists_trains(sheet: Sheet, hints: Hints) -> bool:
     """Whether the sheet has the columns of a train list."""
     try:
-        find_table(sheet, _columns(PLAIN))
+        find_header(sheet, hints.columns)
     except InputError:
         return False
     return True
 
 
-def _columns(spelling: Spelling) -> tuple[Column, ...]:
-    train = ("train", "train no", "train nr", "train number", "train name", "train symbol", "symbol", "inbound train")
-    day = ("day no", "day nr", "day number", "date", "arrival day", "arrival day no", "arrival date")
-    time = ("arrival", "arrival time", "arriving time", "due", "due time", "eta", "date time", "timestamp", "hour")
-    block = ("block id", "block name", "destination", "destination of block", "destination block")
-    cars = ("number of cars", "no of cars", "num cars", "n cars", "car count", "railcars", "number of railcars")
-    return (
-        Column("train_id", spelling.read_train, aliases=(*train, "inbound train no")),
-        Column("day", _day, aliases=day, optional=True),
-        Column("time", times.moment, aliases=(*time, "arrival date time")),
-        Column("block", spelling.read_block, aliases=block),
-        Column("cars", cells.positive, aliases=cars, optional=True, default=1),
-        Column("seq_nr", lambda cell: cells.show(cell) == "'1'", optional=True, blank=True, default=False),
-    )
-
-
-def _day(cell: cells.Cell) -> int | times.Date:
-    """A day's number, counted from 1, or its date."""
-    written = re.sub(r"(?i)^\s*d(ay)?\s*", "", cell) if isinstance(cell, str) else cell
-    try:
-        date = times.moment(written).date
-    except ValueError:
-        date = None
-    return date or cells.positive(written)
-
-
-def _read_arrivals(table: Table, problems: Problems) -> list[_Arrival]:
-    arrivals: dict[tuple[object, ...], _Arrival] = {}
-    total, blocks = 0, set()
-    for row, (train, day, time, block, cars, is_first) in table.records(problems):
-        total += cars
-        blocks.add(block)
-        if total > limits.MAX_CARS or len(blocks) > limits.MAX_BLOCKS:
-            limit = f"{limits.MAX_CARS:,} cars" if total > limits.MAX_CARS else f"{limits.MAX_BLOCKS} blocks"
-            raise InputError(f"{table.place.at(row)}: the list passes the limit of {limit}")
-        arrival = arrivals.get((train, day, time))
-        if arrival is None:
-            arrival = arrivals[train, day, time] = _Arrival(train, day, time, row)
-        arrival.cars[block] = arrival.cars.get(block, 0) + cars
-        arrival.has_first_car |= is_first
-    return list(arrivals.values())
-
-
-def _settle_times(arrivals: list[_Arrival], place: Place) -> None:
-    """Set each arrival's day and due time, from day numbers, dates in either column, or hours alone."""
-    dated_days = _day_numbers({a.row: a.day_cell for a in arrivals if isinstance(a.day_cell, times.Date)}, place)
-    dated_times = _day_numbers({a.row: a.time_cell.date for a in arrivals if a.time_cell.date}, place)
+def _within_limits(arrivals: list[Arrival], problems: Problems) -> Iterator[Arrival]:
     for arrival in arrivals:
-        if dated := dated_times if arrival.day_cell is None else dated_days:
-            if arrival.row not in dated:
-                raise InputError(f"{place.at(arrival.row)}: has no date, though row {min(dated)} has")
-            arrival.day = dated[arrival.row]
-        elif isinstance(arrival.day_cell, int):
-            arrival.day = arrival.day_cell
-        arrival.due = (arrival.day - 1) * DAY + arrival.time_cell.minutes
-        if arrival.day_cell is None:
-            arrival.day = arrival.due // DAY + 1
-    if len(set(dated_times.values())) > 1:  # one date on every time is a spreadsheet's filler
-        lags = [(a, dated_times[a.row] - a.day) for a in arrivals if a.row in dated_times and a.day_cell is not None]
-        least = min((lag for _, lag in lags), default=0)
-        for arrival, lag in lags:
-            arrival.due += (lag - least) * DAY
-
-
-def _day_numbers(dates: Mapping[int, times.Date], place: Place) -> dict[int, int]:
-    """Each row's date as a day number. The earliest is day 1."""
-    if len({date.zone for date in dates.values()} - {""}) > 1:
-        raise InputError(f"{place}: the times are in several time zones; give them all in one")
-    try:
-        settled = times.settle_dates(dates.values())
-    except ValueError as error:
-        raise InputError(f"{place.at(min(dates))}: {error}") from error
-    first = min((date.toordinal() for date in settled.values()), default=0)
-    return {row: settled[date].toordinal() - first + 1 for row, date in dates.items()}
-
-
-def _within_limits(arrivals: list[_Arrival], place: Place, problems: Problems) -> Iterator[_Arrival]:
-    for arrival in arrivals:
-        where, hours = place.at(arrival.row), arrival.due / 60 - (arrival.day - 1) * 24
-        if arrival.day > limits.MAX_DAYS:
-            problems.add(where, f"train {arrival.train!r} is on day {arrival.day}; the limit is {limits.MAX_DAYS} days")
-        elif hours >= 48:
-            cause = f"train {arrival.train!r} is due {hours:g} hours into day {arrival.day}; a time must be under 48:00"
-            problems.add(where, cause)
+        train, day = f"train {arrival.train!r}", arrival.day
+        if day > limits.MAX_DAYS:
+            problems.add(arrival.place, f"{train} is on day {day}; the limit is {limits.MAX_DAYS} days")
+        elif arrival.clock >= 2 * DAY:
+            cause = f"{train} is due {arrival.clock / 60:g} hours into day {day}; a time must be under 48:00"
+            problems.add(arrival.place, f"{cause}, unless --time-format says that it is not in hours")
         else:
             yield arrival
 
 
-def _name_trains(arrivals: list[_Arrival], place: Place, problems: Problems) -> tuple[list[Train], dict[str, int]]:
-    """The trains and the first row of each. An id that repeats gets the day it is due on: "M101-d2"."""
-    by_id: defaultdict[str, list[_Arrival]] = defaultdict(list)
+def _refuse_overlapping_sheets(arrivals: list[Arrival]) -> None:
+    """A copy of a sheet, or planned arrivals beside the actual ones, would count cars twice."""
+    by_sheet = defaultdict(list)
+    for arrival in sorted(arrivals, key=lambda arrival: arrival.due):
+        by_sheet[arrival.sheet].append(arrival)
+    for earlier, later in pairwise(by_sheet.values()):
+        if later[0].due <= earlier[-1].due:
+            cause = f"its trains overlap in time with those of {earlier[0].place.at(None)}, so these are no sheet a day"
+            raise InputError(f"{later[0].place.at(None)}: {cause}; call the one to read 'trains'")
+
+
+def _warn_of_mixed_rows(columns: Columns) -> None:
+    """Departures, cancelled trains and other yards' trains are not told from arrivals."""
+    listing = columns.listing
+    for position in columns.unused:
+        name, values = cells.key(listing.header[position]), {*listing.columns[position]} - {""}
+        cancelled = "status" in name and any(cells.key(value).startswith(("cancel", "annul")) for value in values)
+        if cancelled or (name in _SORTING_HEADERS and len(values) > 1):
+            some = ", ".join(sorted(map(cells.show, values))[:4])
+            warn(listing.place, f"every row is read as an arrival here, though {listing.name(position)!r} has {some}")
+
+
+def _name_trains(arrivals: list[Arrival], notes: list[str], problems: Problems) -> dict[str, Arrival]:
+    """Each train by its name. An id that repeats gets the day it is due on, "M101-d2", and then "M101-d2b"."""
+    by_id: defaultdict[str, list[Arrival]] = defaultdict(list)
     for arrival in arrivals:
         by_id[arrival.train].append(arrival)
     cars_are_numbered = sum(arrival.has_first_car for arrival in arrivals) > 1
-    trains, rows = [], {}
+    named: dict[str, Arrival] = {}
+    twice = []
     for train, listed in sorted(by_id.items()):
-        runs = _runs(listed, place, problems)
+        runs = _runs(listed, cars_are_numbered, problems)
+        twice += [later for run, later in pairwise(runs) if run.day == later.day]
         if cars_are_numbered:
-            _warn_of_split_train(runs, place)
+            _warn_of_split_train(runs)
         for run in runs:
-            name = train if len(runs) == 1 else f"{train}-d{run.due // DAY + 1}"
-            while name in rows or (name != train and name in by_id):
+            name = train if len(runs) == 1 else f"{train}-d{run.day + run.clock // DAY}"
+            while name in named or (name != train and name in by_id):
                 name += "b"
-            rows[name] = run.row
-            trains.append(Train(name, run.due, dict(sorted(run.cars.items()))))
-    return trains, rows
+            named[name] = run
+    if twice:
+        more = f", as in {len(twice) - 1:,} more cases" if twice[1:] else ""
+        notes.append(f"Train {twice[0].train!r} comes twice on day {twice[0].day} and is read as two trains{more}.")
+    return named
 
 
-def _runs(listed: list[_Arrival], place: Place, problems: Problems) -> list[_Arrival]:
-    """The trains that share an id, in order of arrival. An id may come once a day."""
-    by_due: dict[int, _Arrival] = {}
-    by_day: dict[int, _Arrival] = {}
-    for arrival in listed:
-        first = by_day.setdefault(arrival.day, arrival)
-        if first.due != arrival.due:
-            both = f"{show_day_and_time(arrival.due)} here and {show_day_and_time(first.due)} in row {first.row}"
-            problems.add(place.at(arrival.row), f"train {arrival.train!r} has two arrival times: {both}")
-        elif (run := by_due.setdefault(arrival.due, arrival)) is not arrival:  # one time, written in two ways
+def _runs(listed: list[Arrival], cars_are_numbered: bool, problems: Problems) -> list[Arrival]:
+    """The trains that share an id, in order of arrival."""
+    runs: list[Arrival] = []
+    for arrival in sorted(listed, key=lambda arrival: arrival.due):
+        run = runs[-1] if runs else None
+        if run and run.due == arrival.due:  # one time, written in two ways
             run.cars = Counter(run.cars) + Counter(arrival.cars)
             run.has_first_car |= arrival.has_first_car
-    return [by_due[due] for due in sorted(by_due)]
+            for block, ids in arrival.car_ids.items():
+                run.car_ids.setdefault(block, []).extend(ids)
+            continue
+        headless = run and cars_are_numbered and not (run.has_first_car and arrival.has_first_car)
+        if run and run.day == arrival.day and (headless or arrival.due - run.due < _LEAST_APART):
+            both = f"{show_day_and_time(arrival.due)} here and {show_day_and_time(run.due)} in row {run.place.row}"
+            problems.add(arrival.place, f"train {arrival.train!r} has two arrival times: {both}")
+        else:
+            runs.append(arrival)
+    return runs
 
 
-def _warn_of_split_train(runs: list[_Arrival], place: Place) -> None:
+def _warn_of_split_train(runs: list[Arrival]) -> None:
     """A mistyped day looks like an id that repeats, but one of the two trains then has no first car."""
     headless = [run for run in runs if not run.has_first_car]
     if 0 < len(headless) < len(runs):
@@ -209,17 +171,37 @@ def _warn_of_split_train(runs: list[_Arrival], place: Place) -> None:
         cause = (
             f"train {run.train!r} on day {run.day} has no car 1; it is read as a separate train from the other days'"
         )
-        warn(place.at(run.row), cause)
+        warn(run.place, cause)
 
 
-def _warn_of_misreading(arrivals: list[_Arrival], table: Table) -> None:
-    """Lists that can be read, but look as if they were meant another way."""
-    if len(arrivals) < 3:
-        return
-    has_clock = any(":" in str(cell) for cell in next(table.rows())[1])
-    if not has_clock and all(arrival.time_cell.minutes <= 60 for arrival in arrivals):
-        warn(table.place, "every time is below 1 and is read as hours; if these are Excel times, format them as times")
-    unread = [cell for position, cell in enumerate(table.header) if position not in table.positions.values() and cell]
-    if unread and "cars" not in table and all(max(arrival.cars.values()) == 1 for arrival in arrivals):
-        headers = ", ".join(map(cells.show, unread))
-        warn(table.place, f"each row is read as one car; if one of {headers} counts cars, call it 'cars'")
+def _identity(runs: Mapping[str, Arrival], calendar: Identity, has_symbols: bool) -> Identity:
+    """It stays empty for a list without ids or dates, so that its plans have only the official columns."""
+    car_ids, doubled = {}, []
+    for name, run in runs.items():
+        if consist := {block: tuple(ids) for block, ids in sorted(run.car_ids.items()) if any(ids)}:
+            car_ids[name] = consist
+            doubled += [(run, car) for car, n in Counter(chain(*consist.values())).items() if car and n > 1]
+    for run, car in doubled[:1]:
+        more = f", as are {len(doubled) - 1:,} more cars" if doubled[1:] else ""
+        warn(run.place, f"car {car!r} is listed twice on train {run.symbol!r}{more}; each row counts as a car")
+    if not (car_ids or calendar.first_date or has_symbols):
+        return calendar
+    return replace(calendar, symbols={name: run.symbol for name, run in runs.items() if run.symbol}, car_ids=car_ids)
+
+
+def _reading(columns: Columns, trains: Sequence[Train], calendar: Identity) -> Reading:
+    def shown(minute: int) -> str:
+        return f"{local:%Y-%m-%d %H:%M}" if (local := calendar.local_time(minute)) else show_day_and_time(minute)
+
+    listing = columns.listing
+    sheets = [f"The trains of {len(listing.tables)} sheets are read as one list."] if listing.tables[1:] else []
+    return Reading(
+        file=listing.place.file,
+        columns={part: columns.name(part) for part in PARTS if part in columns},
+        ignored=tuple(map(listing.name, columns.unused)),
+        trains=len(trains),
+        cars=sum(train.size for train in trains),
+        first_arrival=shown(min(train.due for train in trains)),
+        last_arrival=shown(max(train.due for train in trains)),
+        notes=(*sheets, *listing.notes),
+    )

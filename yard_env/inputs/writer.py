@@ -34,9 +34,7 @@ def write_scenario(scenario: Scenario, path: str | Path, format: Literal["xlsx",
     sheets = {
         layout.PARAMETERS[0]: pd.DataFrame(parameters, columns=["Parameter", "Value"]),
         layout.COMBINATIONS[0]: pd.DataFrame({"combination": combinations}),
-        layout.TRAINS[0]: pd.DataFrame(
-            _cars(scenario, spelling), columns=["day", "train_id", "time", "block", "seq_nr"]
-        ),
+        layout.TRAINS[0]: _trains(scenario, spelling),
     }
     if inventory or format == "csv":  # in a folder, an older inventory file must not outlive its scenario
         sheets[layout.INVENTORY[0]] = pd.DataFrame(inventory, columns=["track", "block", "cars"])
@@ -129,6 +127,22 @@ def _window_values(scenario: Scenario) -> dict[str, Cell]:
     if changes := scenario.identity.clock_changes:
         values["clock_changes"] = "; ".join(f"{forward:+} at {show_day_and_time(at)}" for at, forward in changes)
     return values
+
+
+def _trains(scenario: Scenario, spelling: names.Spelling) -> pd.DataFrame:
+    """A row a car. Symbols and car ids follow the official columns, where the scenario has any."""
+    table = pd.DataFrame(_cars(scenario, spelling), columns=["day", "train_id", "time", "block", "seq_nr"])
+    identity, symbols, ids = scenario.identity, list[str](), list[str]()
+    if not (identity.symbols or identity.car_ids):
+        return table
+    for train in scenario.trains:
+        symbols += [identity.symbols.get(train.name, "")] * train.size
+        for block, cars in train.cars.items():
+            ids += [*identity.car_ids.get(train.name, {}).get(block, ()), *[""] * cars][:cars]
+    added = {"symbol": symbols, "car_id": ids}
+    return table.assign(
+        **{key: [spelling.write_block(n) if n else None for n in cells] for key, cells in added.items()}
+    )
 
 
 def _cars(scenario: Scenario, spelling: names.Spelling) -> Iterator[tuple[Cell, ...]]:

@@ -82,6 +82,15 @@ class Table:
             if row > self.header_row and cells != self.header:
                 yield row, cells
 
+    def to_width(self, row: int, cells: Sequence[Cell], problems: Problems) -> Sequence[Cell]:
+        """A short or long row with a cell for each header; or no cells and a problem, if they may have shifted."""
+        width = len(self.header)
+        if self.separator != " " and all(map(is_blank, cells[width:])):
+            return [*cells, *[""] * width][:width]
+        cause = f"has {len(cells)} cells under {width} headers; quote any value that has the separator in it"
+        problems.add(self.place.at(row), cause)
+        return ()
+
     def records(self, problems: Problems) -> Iterator[tuple[int, list[Any]]]:
         """Each row's number and values, in the order of `columns`. A row with a bad cell goes to `problems` instead."""
         readers = [
@@ -89,14 +98,8 @@ class Table:
         ]
         width = len(self.header)
         for row, cells in self.rows():
-            if len(cells) != width:
-                if self.separator == " " or not all(map(is_blank, cells[width:])):
-                    cause = (
-                        f"has {len(cells)} cells under {width} headers; quote any value that has the separator in it"
-                    )
-                    problems.add(self.place.at(row), cause)
-                    continue
-                cells = [*cells, *[""] * width]
+            if len(cells) != width and not (cells := self.to_width(row, cells, problems)):
+                continue
             try:
                 values = [read(cells[position]) for read, position in readers]
             except ValueError:
@@ -115,7 +118,7 @@ def find_table(sheet: Sheet, columns: Sequence[Column]) -> Table:
     A text file's separator is the one that gives such a row, so title rows and decimal commas do not mislead.
     """
     best: Table | None = None
-    for table in _candidates(sheet, columns):
+    for table in header_candidates(sheet, columns):
         if not _missing(table):
             _refuse_doubles(table)
             return table
@@ -133,7 +136,7 @@ def is_empty(sheet: Sheet) -> bool:
     return next(_filled(sheet.rows(sheet.separators[0])), None) is None
 
 
-def _candidates(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Table]:
+def header_candidates(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Table]:
     """Each of the first rows as the header, under each separator that splits the file that far."""
     failures = []
     for separator in sheet.separators:

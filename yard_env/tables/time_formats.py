@@ -70,12 +70,13 @@ class TimeFormat(NamedTuple):
         raise ValueError(f"{show(cell)} does not match the time format {pattern!r}")
 
 
-def unit_of(cells: Iterable[Cell], within_day: bool) -> str | None:
+def unit_of(cells: Iterable[Cell], within_day: bool, exported: bool = True) -> str | None:
     """What the bare numbers among a column's times mean, if they are not hours.
 
     Args:
         cells: The column's distinct cells.
         within_day: Whether the day is given apart, so that a time cannot be hundreds of hours.
+        exported: Whether it is a railroad's own table, in which decimal hours are rare.
 
     Raises:
         ValueError: They could as well be clock times as hours.
@@ -88,7 +89,7 @@ def unit_of(cells: Iterable[Cell], within_day: bool) -> str | None:
     if any(re.fullmatch(r"0\d{2,3}", written) for written in values):
         return "hhmm"
     if not all(value.is_integer() for value in values.values()):
-        _refuse_dotted_clock(values, after_date=any(" " in str(cell).strip() for cell in bare))
+        _refuse_dotted_clock(values, enough=1 if exported else 8)
         return None
     if not (large := [value for value in values.values() if value >= 100]):
         return None
@@ -106,13 +107,13 @@ def unit_of(cells: Iterable[Cell], within_day: bool) -> str | None:
     return None
 
 
-def _refuse_dotted_clock(values: dict[str, float], after_date: bool) -> None:
+def _refuse_dotted_clock(values: dict[str, float], enough: int) -> None:
     """06.35 is a clock time in some countries. Decimal hours have no leading zero, and some pass .59."""
     hundredths = {written: round(value * 100, 6) % 100 for written, value in values.items()}
     if all(part.is_integer() and part < 60 for part in hundredths.values()):
         odd = [written for written, part in hundredths.items() if part % 25 and re.search(r"[.,]\d\d$", written)]
         padded = [written for written in values if re.fullmatch(r"0\d[.,]\d\d", written)]
-        if padded or len(odd) >= (1 if after_date else 8):
+        if padded or len(odd) >= enough:
             raise ValueError(
                 f"{(padded or odd)[0]} may be hours and minutes, or decimal hours; "
                 "say which with --time-format hh.mm or --time-format hours"

@@ -68,7 +68,11 @@ def moment(cell: Cell, unit: str | None = None) -> Moment:
         clock = _clock(dated["clock"], cell, unit) if dated["clock"] else 0
         return _on(read_date(dated["date"], dated["zone"] or "", cell), clock)
     with suppress(ValueError):
-        if unit not in ("hhmmss", "minutes") and _SERIALS[0] <= (serial := number(cell)) < _SERIALS[1]:
+        if (
+            unit not in ("hhmmss", "minutes")
+            and written[:1] != "0"
+            and _SERIALS[0] <= (serial := number(cell)) < _SERIALS[1]
+        ):
             return moment(_EXCEL_DAY_ZERO + dt.timedelta(days=-1, seconds=round(serial * 86_400)))
     return Moment(None, _clock(written, cell, unit))
 

@@ -54,6 +54,14 @@ class InputOptions:
     settings: SetOption = None
     timetable: Annotated[str | None, _option("--timetable", "FILE", "The outbound trains: train, time, blocks.")] = None
     closures: Annotated[str | None, _option("--closures", "FILE", "What is closed when: resource, start, end.")] = None
+    columns: Annotated[
+        list[str] | None,
+        _option("--column", "PART=HEADER", 'The column of a train list for a part, as block="Class Code". Repeatable.'),
+    ] = None
+    time_format: Annotated[
+        str | None, _option("--time-format", "FORMAT", "Such as hhmm, hours, day-first or '%d/%m/%Y %H%M'.")
+    ] = None
+    time_zone: Annotated[str | None, _option("--time-zone", "ZONE", "The yard's, such as America/Chicago.")] = None
     encoding: Annotated[str | None, _option("--encoding", "NAME", "Of text that is not UTF-8, such as cp1250.")] = None
     _readings: dict[str, Any] = field(default_factory=dict, init=False)
 
@@ -73,6 +81,9 @@ class InputOptions:
             settings=parse_settings(self.settings),
             timetable=self.timetable,
             closures=self.closures,
+            columns=parse_settings(self.columns, "--column"),
+            time_format=self.time_format,
+            time_zone=self.time_zone,
             encoding=self.encoding,
         )
         if scenario.reading:
