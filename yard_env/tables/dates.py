@@ -10,10 +10,12 @@ from typing import NamedTuple
 from yard_env.tables.cells import Cell, key, show
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 # In lower case. Digits alone are a date only with the year first: 20260314.
 WRITTEN_DATE = (
-    r"\d{1,4}(?P<mark>[-/.]) ?\d{1,2}(?P=mark) ?\d{1,4}|(19|20)\d\d[01]\d[0-3]\d|\d{4}[- ][a-z]{3,9}[- ]\d{1,2}"
-    r"|\d{1,2}(st|nd|rd|th|\.)?[-/ ]?[a-z]{3,9}\.?[-/ ]?(\d{4}|\d\d)|[a-z]{3,9}\.?[- ]\d{1,2}(st|nd|rd|th)?,?[- ]\d{4}"
+    r"\d{1,4}(?P<mark>[-/.]) ?\d{1,2}(?P=mark) ?\d{1,4}|(19|20)\d\d[01]\d[0-3]\d"
+    rf"|\d{{4}}[- ]{_MONTH}[- ]\d\d?|\d\d?(st|nd|rd|th|\.)?[-/ ]?{_MONTH}\.?[-/ ]?(\d{{4}}|\d\d)"
+    rf"|{_MONTH}\.?[- ]\d\d?(st|nd|rd|th)?,?[- ]\d{{4}}"
 )
 
 _FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%d %b %y", "%d %B %y", "%b %d %Y", "%B %d %Y", "%Y %b %d")
