@@ -1,22 +1,10 @@
 """The report in real Chromium, opened from a file."""
 
-import shutil
-
-import pytest
-from playwright.sync_api import sync_playwright
-
 import agents
-from tests.plans.example import PRINTED, renamed
+from tests.plans.example import PRINTED, at, renamed
 from yard_env.inputs.loading import load_scenario
-from yard_lab.report import plan_sections, write_report
+from yard_lab.report import plan_sections
 
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 NAMES = [
     "=1+1",
     "</script><script>document.title='run'</script>",
@@ -27,43 +15,16 @@ NAMES = [
 ]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Open a plan's report. The test fails if the page logs an error or asks for anything but itself."""
-    page, path, trouble = browser.new_page(offline=True, timezone_id="America/Chicago"), tmp_path / "report.html", []
-    page.set_default_timeout(120_000)
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    page.on(
-        "request", lambda request: request.url.startswith(("data:", "blob:", path.as_uri())) or trouble.append(request)
-    )
-
-    def open_report(scenario, plan, title="Report", width=1280):
-        write_report(path, title, plan_sections(scenario, plan))
-        page.set_viewport_size({"width": width, "height": 900})
-        page.goto(path.as_uri())
-        page.wait_for_selector("body[data-drawn]")
-        return page
-
-    yield open_report
-    page.close()
-    assert trouble == []
-
-
 def test_names_stay_text_on_a_narrow_window(show):
-    page = show(*renamed(PRINTED, NAMES), title=NAMES[1], width=400)
+    page = show(plan_sections(*renamed(PRINTED, NAMES)), title=NAMES[1], width=400)
     assert page.title() == page.inner_text("h1") == NAMES[1]
     assert set(page.locator(".chart").last.locator(".ytick").all_text_contents()) == set(NAMES)
     assert set(page.locator("table").last.locator("td:first-child").all_text_contents()) == set(NAMES)
     assert page.locator(".chart svg a, table b").count() == 0
+    assert page.locator(".yard-screen .yard-legend button").all_text_contents() == sorted(NAMES)
+    page.locator(".yard-slider").fill(str(at("10:10")))
+    assert f"Humping {NAMES[1]} from R2" in page.inner_text(".yard-screen .yard-board")
+    assert page.locator(".yard-picture :is(a, svg b, .yard-card b b)").count() == 0
     assert "1 breach" in page.inner_text("section.bad p")
     assert page.evaluate("document.documentElement.scrollWidth") == 400
 
@@ -71,7 +32,7 @@ def test_names_stay_text_on_a_narrow_window(show):
 def test_eighteen_busy_days_can_be_explored(show, tmp_path):
     scenario = load_scenario("like-set5")
     plan = agents.dispatch(scenario, "greedy")
-    page = show(scenario, plan)
+    page = show(plan_sections(scenario, plan))
     assert (tmp_path / "report.html").stat().st_size < 10_000_000
     assert "keeps every rule" in page.inner_text("section.good p")
 

@@ -1,14 +1,20 @@
 """What the report says, and the files that it writes."""
 
+import datetime as dt
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.plans import timetabled
 from tests.plans.example import BROKEN, LEGAL, PRINTED, at
 from yard_env.plan.records import Plan
 from yard_env.plan.writer import write_plan
 from yard_env.scenario.example import worked_example
+from yard_env.scenario.identity import Identity
 from yard_lab.report import Section, plan_sections, write_report
+from yard_lab.report.charts.plan import schedule_chart
 from yard_lab.report.occupancy import occupancy
 
 
@@ -55,3 +61,13 @@ def test_the_command(yard, tmp_path):
     assert (tmp_path / "r_tables" / "wait_by_block.csv").is_file()
     status, _, err = yard("report", "example", tmp_path / "plan.xlsx", "-o", tmp_path / "plan.xlsx")
     assert status == 2 and "never overwritten" in err
+
+
+@pytest.mark.parametrize(("forward", "start"), [(60, "05:30"), (-60, "03:30")])
+def test_the_time_axis_follows_a_change_of_the_clocks(forward, start):
+    identity = Identity(first_date=dt.date(2026, 3, 8), clock_changes=((120, forward),))
+    bars = schedule_chart(replace(timetabled.SCENARIO, identity=identity), timetabled.PLAN).data[0]
+    jobs = list(zip(bars.y, bars.base, bars.x, strict=True))
+    assert ("Hump", "2026-03-08T00:30", 30 * 60_000) in jobs
+    assert ("Engine 1", f"2026-03-08T{start}", 10 * 60_000) in jobs
+    assert ("C1", "2026-03-08T00:30", (150 + forward) * 60_000) in jobs

@@ -18,6 +18,7 @@ from plotly.offline import get_plotlyjs
 
 from yard_env.files import require_writable, write_atomic
 from yard_env.tables.writing import write_csv_folder
+from yard_lab.report.picture import YardPicture
 
 COLOURS = ("#2b6cb0", "#dd6b20", "#2f855a", "#805ad5", "#b7791f", "#319795", "#d53f8c", "#718096", "#9b2c2c", "#63b3ed")
 _SHOWN_ROWS = 300  # a longer table is whole only in its CSV file
@@ -50,6 +51,7 @@ class Section:
         figures: The Plotly figures. A figure's title becomes its caption.
         highlights: Values to show large, by label.
         tone: Whether the first paragraph is coloured as good news, as bad news, or not at all.
+        picture: A picture of the yard, which comes before the figures.
     """
 
     title: str
@@ -58,6 +60,7 @@ class Section:
     figures: Sequence[go.Figure] = ()
     highlights: Mapping[str, str] = field(default_factory=dict)
     tone: Literal["plain", "good", "bad"] = "plain"
+    picture: YardPicture | None = None
 
 
 def tables_folder(path: str | Path) -> Path:
@@ -89,7 +92,8 @@ def write_report(path: str | Path, title: str, sections: Sequence[Section]) -> N
             files[name] = table
             tables.append(_table(caption, table, f"{folder.name}/{name}.csv"))
         links.append(f'<a href="#section-{number}">{escape(section.title)}</a>')
-        body = "\n".join([_heading(section), *map(_figure, section.figures), *tables])
+        picture = ["<h3>The yard</h3>", section.picture.html()] if section.picture else []
+        body = "\n".join([_heading(section), *picture, *map(_figure, section.figures), *tables])
         parts.append(f'<section id="section-{number}" class="{section.tone}">\n{body}\n</section>')
     page = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).substitute(
         title=escape(title),

@@ -11,11 +11,12 @@ from yard_lab.report.charts import plan as charts
 from yard_lab.report.journeys import car_section, timetable_section
 from yard_lab.report.occupancy import occupancy
 from yard_lab.report.page import Section
+from yard_lab.report.picture import YardPicture
 from yard_lab.verdict import TIMETABLE_STAGE_LABELS, Verdict, judge
 
 
 def plan_sections(scenario: Scenario, plan: Plan, verdict: Verdict | None = None) -> list[Section]:
-    """The verdict, occupancy, schedule and waits, and any reading of the input, timetable and car ids.
+    """The verdict with the yard's picture, occupancy, schedule and waits, and any reading, timetable and car ids.
 
     Args:
         scenario: The scenario that the plan is for.
@@ -23,11 +24,10 @@ def plan_sections(scenario: Scenario, plan: Plan, verdict: Verdict | None = None
         verdict: The plan's verdict, if it has been judged already.
     """
     verdict = verdict or judge(scenario, plan)
-    clocks = " The time axes keep the clock of the first day." if scenario.identity.clock_changes else ""
     schedule = Section(
         "Schedule",
         "Hump jobs, pull jobs and the block on each classification track. Drag across the chart to zoom in, "
-        f"double-click to zoom out, and point at a bar for its train and times.{clocks}",
+        f"double-click to zoom out, and point at a bar for its train and times.{_clock_note(scenario)}",
         figures=[charts.schedule_chart(scenario, plan)],
     )
     return [
@@ -39,6 +39,15 @@ def plan_sections(scenario: Scenario, plan: Plan, verdict: Verdict | None = None
         _waits(scenario, plan, verdict),
         *([car_section(scenario, plan)] if scenario.identity.car_ids else []),
     ]
+
+
+def _clock_note(scenario: Scenario) -> str:
+    return "".join(
+        f" The clocks go {'forward' if forward > 0 else 'back'} to {clock(at, scenario)}, so the time axis "
+        f"{'includes the time that they skip' if forward > 0 else 'draws the time that they repeat at half its width'}."
+        for at, forward in scenario.identity.clock_changes
+        if scenario.opens <= at <= scenario.window_end
+    )
 
 
 def _headline(scenario: Scenario, verdict: Verdict) -> Section:
@@ -64,7 +73,8 @@ def _headline(scenario: Scenario, verdict: Verdict) -> Section:
         "Cars a day": f"{score.cars_per_day:,.0f}",
         "Undersized trains": f"{score.undersized_trains:,}",
     }
-    return Section("Verdict", text, tables, highlights=highlights, tone="good" if verdict.legal else "bad")
+    picture = YardPicture(scenario, verdict.plan, at=scenario.window_start)
+    return Section("Verdict", text, tables, (), highlights, "good" if verdict.legal else "bad", picture)
 
 
 def _occupancy(scenario: Scenario, plan: Plan) -> Section:
@@ -82,7 +92,7 @@ def _occupancy(scenario: Scenario, plan: Plan) -> Section:
     return Section(
         "Occupancy",
         "Cars over time against capacity. A train takes a whole receiving or departure track, so those areas run out "
-        f"of tracks before they run out of room.{warm_up}",
+        f"of tracks before they run out of room.{warm_up}{_clock_note(scenario)}",
         {"Cars by place": pd.DataFrame(rows, columns=["place", "capacity", "peak", "mean in the window"])},
         [
             charts.area_chart(scenario, "Receiving area", full.receiving, full.held),

@@ -3,19 +3,19 @@
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
-from plotly.colors import qualitative
 from plotly.subplots import make_subplots
 
 from yard_env.plan.breach import clock, train_label
 from yard_env.plan.records import Plan, pulls_taken
+from yard_env.plan.timeline import Ints
 from yard_env.scenario.model import DAY, Scenario
+from yard_lab.report.colours import block_colours
 from yard_lab.report.occupancy import Area, Steps
 from yard_lab.report.page import COLOURS
 
@@ -103,11 +103,12 @@ def schedule_chart(scenario: Scenario, plan: Plan) -> go.Figure:
     rows = list(dict.fromkeys(["Hump", *engines, *tracks, *(job.row for job in jobs)]))
     worth_a_label = jobs if len(jobs) <= _LABELS else [job for job in jobs if job.row.startswith("C")]
     labelled = set(heapq.nlargest(_LABELS, worth_a_label, key=lambda job: job.end - job.start))
+    starts, ends = [job.start for job in jobs], [job.end for job in jobs]
     bars = go.Bar(
         orientation="h",
         y=[job.row for job in jobs],
-        base=_dates(scenario, [job.start for job in jobs]),
-        x=[60_000 * (job.end - job.start) for job in jobs],
+        base=_dates(scenario, starts),
+        x=(60_000 * (_on_the_clock(scenario, ends) - _on_the_clock(scenario, starts))).tolist(),
         text=[job.label if job in labelled else "" for job in jobs],
         hovertext=[f"{job.note}\n{clock(job.start, scenario)} to {clock(job.end, scenario)}" for job in jobs],
         hoverinfo="text",
@@ -151,7 +152,7 @@ def _jobs(scenario: Scenario, plan: Plan) -> list[_Job]:
     loads: dict[int | None, Counter[str]] = defaultdict(Counter)
     for way, pull in zip(plan.itineraries, pulls_taken(plan), strict=True):
         loads[pull][way.block] += way.cars
-    colours = dict(zip(scenario.blocks, cycle((*qualitative.Pastel, *qualitative.Set2, *qualitative.Set3))))
+    colours = block_colours(scenario.blocks)
     jobs = []
     for train, track, _, start, end in plan.inbound:
         if start is not None and end is not None:
@@ -165,9 +166,18 @@ def _jobs(scenario: Scenario, plan: Plan) -> list[_Job]:
     return jobs
 
 
+def _on_the_clock(scenario: Scenario, minutes: ArrayLike) -> Ints:
+    """Minutes of the run by the local clock. An axis cannot run backwards, so an hour and its repeat share an hour."""
+    run = np.asarray(minutes, np.int64)
+    local = run.copy()
+    for at, forward in scenario.identity.clock_changes:
+        local += forward * (run >= at) if forward > 0 else -((run - at - forward).clip(0, -2 * forward) // 2)
+    return local
+
+
 def _dates(scenario: Scenario, minutes: ArrayLike) -> list[str]:
     day_one = np.datetime64(scenario.identity.first_date or _DAY_ONE, "m")
-    return (day_one + np.asarray(minutes, np.int64)).astype(str).tolist()
+    return (day_one + _on_the_clock(scenario, minutes)).astype(str).tolist()
 
 
 def _steps(scenario: Scenario, steps: Steps, name: str, colour: str) -> go.Scatter:
