@@ -159,6 +159,8 @@ def _jobs(scenario: Scenario, plan: Plan) -> list[_Job]:
             note = f"{train_label(train, scenario)} from R{track}: {sizes.get(train, 0)} cars"
             jobs.append(_Job("Hump", start, end, scenario.identity.symbols.get(train, train), note, _BLUE))
     for pull, (train, engine, start, end, _, track) in enumerate(plan.outbound):
+        if end < scenario.opens:  # cars that already stand on a departure track
+            continue
         load = ", ".join(f"{block} ({cars})" for block, cars in sorted(loads[pull].items()))
         jobs.append(_Job(f"Engine {engine}", start, end, train, f"{train} to D{track}: {load}", COLOURS[2]))
     for track, block, start, end in plan.assignments:
