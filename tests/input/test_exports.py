@@ -209,6 +209,10 @@ def test_hours_from_the_start_stay_hours(read, hours):
     assert [train.due for train in scenario.trains] == [hour * 60 for hour in hours]
 
 
+def test_train_numbers_are_not_taken_for_days(read):
+    assert arrivals(read("train,time,block / 1,9:00,A / 2,5:00,A")) == [(300, 1), (540, 1)]
+
+
 def test_the_clocks_go_back(read, write):
     local = "Train,Arrival,Block / a,2026-10-31 23:00,A / b,2026-11-01 23:30,A"
     timetable = write("train,time,blocks\nS,12:00,A\n", "timetable.csv")

@@ -26,6 +26,7 @@ def choose_columns(listing: Listing, hints: Hints) -> Columns:
     _choose_when(columns)
     _choose_train(columns)
     choose_cars(columns)
+    _refuse_unread_when(columns)
     return columns
 
 
@@ -64,7 +65,6 @@ def _choose_when(columns: Columns) -> None:
         settled = dated or "date" in columns  # so that a doubtful column changes nothing
         ranks = {n: value for n, value in ranks.items() if value >= CLEAR or not settled}
         columns.choose(part, ranks, alike=(lambda *_: True) if settled else None)
-    _refuse_unread_when(columns, dated)
 
 
 def _kind(columns: Columns, position: int) -> str:
@@ -76,9 +76,10 @@ def _kind(columns: Columns, position: int) -> str:
     return "day" if words & {"date", "day"} and "time" not in words and not _has_colons(columns, position) else "time"
 
 
-def _refuse_unread_when(columns: Columns, dated: bool) -> None:
+def _refuse_unread_when(columns: Columns) -> None:
     """Columns under unknown headers whose contents would move the trains."""
     listing, time, given = columns.listing, columns.of["time"], {*columns.of, *columns.named}
+    dated = columns.is_dated(time)
     one_date = "date" in columns and "date" not in columns.named and len({*columns["date"]} - {""}) == 1
     needs_days = not dated and not given & {"date", "day"}
     at_midnight = dated and not _has_clock(columns, time)

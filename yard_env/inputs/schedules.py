@@ -127,7 +127,9 @@ def _split(cell: Cell) -> tuple[str | None, Cell]:
 
 def _day_numbers(cell: Cell) -> list[int]:
     """Such as 3, "Day 3", "1, 3" or "1-5"."""
-    written = re.sub(r"d(ays?)?|[.,]00?$", "", str(cell).lower())
+    written = re.sub(r"d(ays?)?", "", str(cell).lower())
+    with suppress(ValueError):
+        written = str(cells.whole(written))
     days: list[int] = []
     for part in re.sub(r"\s*([-\u2010-\u2015]|to)\s*", "-", written).replace(",", " ").replace(";", " ").split() or [
         ""
