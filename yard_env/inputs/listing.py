@@ -131,7 +131,8 @@ def _aligned(table: Table, first: Table) -> list[int]:
     if own == wanted:
         return [*range(len(own))]
     if sorted(filter(None, own)) != sorted({*wanted} - {""}):
-        raise InputError(f"{table.place}: has other headers than {first.sheet.name!r}; a sheet a day needs the same")
+        remedy = "give each day's sheet the same, or call the one to read 'trains'"
+        raise InputError(f"{table.place}: lists trains under other headers than {first.sheet.name!r}; {remedy}")
     return [own.index(name) if name else -1 for name in wanted]
 
 
