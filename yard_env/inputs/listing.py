@@ -16,7 +16,7 @@ from yard_env.tables.problems import Place, Problems
 from yard_env.tables.reading import Table, header_candidates
 
 _REQUIRED = {"train": "train", "time": "when", "block": "block"}
-_CHUNK = 4096
+_CHUNK = 256
 
 
 @dataclass
@@ -116,10 +116,11 @@ def read_listing(sheets: Sequence[Sheet], named: Mapping[str, str], problems: Pr
         listing.starts.append(len(listing.numbers))
         rows = _even_rows(table, problems)
         while chunk := [*islice(rows, _CHUNK)]:
-            listing.numbers.extend(row for row, _ in chunk)
+            numbers, lines = zip(*chunk, strict=True)
+            listing.numbers.extend(numbers)
             if len(listing.numbers) > 2 * limits.MAX_CARS:
                 raise InputError(f"{table.place}: the list passes the limit of {limits.MAX_CARS:,} cars")
-            cells = [*zip(*(cells for _, cells in chunk), strict=True), [""] * len(chunk)]
+            cells = [*zip(*lines, strict=True), [""] * len(chunk)]
             for column, position in zip(listing.columns, order, strict=True):
                 column += map(sys.intern, cells[position]) if table.separator else cells[position]
     return listing
