@@ -1,6 +1,7 @@
 """Online dispatchers: finding one by name, and running one."""
 
 import importlib
+import re
 import runpy
 from collections.abc import Callable
 from pathlib import Path
@@ -21,30 +22,32 @@ Dispatcher = Callable[[Decision], int]  # gives the index of the chosen candidat
 RULES = ("fifo", "greedy", "cutoff", "tuned")  # the baselines
 ONLINE = ("random", *RULES, "ppo", "lookahead")
 
+_SHIPPED = {"ppo": SHIPPED, "ppo-v1": CHECKPOINTS / "ppo-v1.safetensors", "tuned": CHECKPOINTS / "tuned.toml"}
 
-def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0, *, effort: int = DEFAULT_EFFORT) -> Dispatcher:
+
+def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0) -> Dispatcher:
     """Find a dispatcher by name.
 
     Args:
         agent: A name in `ONLINE`, a checkpoint or a run's folder, a file of index weights, `file.py:function`,
-            `lookahead:CHECKPOINT`, or a dispatcher, which is given back as it is.
+            or a dispatcher, which is given back as it is. `lookahead@EFFORT:CHECKPOINT` sets the look-ahead's effort
+            and its policy; either part may be left out.
         seed: The seed of `random`. The others do not use it.
-        effort: The ways that `lookahead` tries at each decision. The others do not use it.
 
     Raises:
         InputError: There is no such dispatcher, or its file cannot be read.
     """
     if callable(agent):
         return agent
-    if (parts := str(agent).partition(":"))[0] == "lookahead":
-        if not isinstance(policy := load_dispatcher(parts[2] or "ppo"), PPODispatcher):
+    if named := re.fullmatch(r"lookahead(?:@(\d+))?(?::(.+))?", str(agent)):
+        if not isinstance(policy := load_dispatcher(named[2] or "ppo"), PPODispatcher):
             raise InputError(f"{agent}: the look-ahead is guided by a checkpoint from `yard train`, or by ppo")
-        return LookAhead(policy, effort)
+        return LookAhead(policy, int(named[1] or DEFAULT_EFFORT))
     if agent == "cutoff":
         return cutoff
     if agent in ("random", "fifo", "greedy"):
         return rules.at_random(seed) if agent == "random" else getattr(rules, str(agent))
-    path = {"ppo": SHIPPED, "tuned": CHECKPOINTS / "tuned.toml"}.get(str(agent), Path(agent))
+    path = _SHIPPED.get(str(agent), Path(agent))
     if path.is_dir() and (path / "best.safetensors").is_file():
         path /= "best.safetensors"
     if path.is_file():

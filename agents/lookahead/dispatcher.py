@@ -42,13 +42,20 @@ class Kit(NamedTuple):
 
 
 @kernel
-def weigh_choices(states: np.ndarray, lineup: Lineup, net: Scorers, kit: Kit, stretch: int, trust: float) -> int:
-    """Fill in `kit.values`, and give the best candidate. Only `believe` sees the true lineup."""
-    work, ways, now, raw = kit.work, kit.paths[0], states[0].now, states.view(np.uint8)
+def enter_belief(states: np.ndarray, lineup: Lineup, kit: Kit) -> Lineup:
+    """Store in `kit.root` a copy of the state that is cut off from the truth. Gives its lineup."""
+    work, raw = kit.work, states.view(np.uint8)
     for i in range(len(raw)):
         work.state[i] = raw[i]
     believed = believe(work.state.view(STATE)[0], lineup, kit.trains, kit.announced)
     save(work.state, work.spans, kit.root[0])
+    return believed
+
+
+@kernel
+def weigh_choices(states: np.ndarray, lineup: Lineup, net: Scorers, kit: Kit, stretch: int, trust: float) -> int:
+    """Fill in `kit.values`, and give the best candidate."""
+    work, ways, now, believed = kit.work, kit.paths[0], states[0].now, enter_belief(states, lineup, kit)
     branch(kit.root, believed, net, work, now + stretch, kit.paths, kit.children)
     kit.values[:] = np.inf
     best, differ = ways[0].actions[0], False
@@ -57,7 +64,7 @@ def weigh_choices(states: np.ndarray, lineup: Lineup, net: Scorers, kit: Kit, st
     for w in range(len(ways) * differ):
         if ways[w].length > 0 and not _repeats(ways, w):
             first = ways[w].actions[0]
-            value = _judge(kit.children[0, w], believed, net, work, now) + trust * ways[w].regret
+            value = judge(kit.children[0, w], believed, net, work, now) + trust * ways[w].regret
             kit.values[first] = min(kit.values[first], value)
             best = first if kit.values[first] < kit.values[best] else best
     return best
@@ -73,14 +80,15 @@ def _repeats(ways: Record, w: int) -> bool:
 
 
 @kernel
-def _judge(stored: np.ndarray, lineup: Lineup, net: Scorers, work: Workspace, now: int) -> float:
+def judge(stored: np.ndarray, lineup: Lineup, net: Scorers, work: Workspace, now: int) -> float:
+    """The score that a stored state is heading for under the policy, less a constant."""
     s, total = resume(stored, lineup, work, now), 0.0
     for ahead in HORIZONS:
         s.stop_at = until = min(now + ahead, s.yard.window_end)
         step(s, lineup, OPEN)
         while s.n_candidates:
             step(s, lineup, ask_policy(s, lineup, net, work))
-        total += committed(s, until) + cost_to_come(s, lineup, work.scratch[0], work.ends, until, work.p)
+        total += committed(s, until) + cost_to_come(s, lineup, work.scratch[0], work.ends, until)
     return total / len(HORIZONS)
 
 

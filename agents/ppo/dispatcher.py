@@ -13,9 +13,16 @@ from yard_env.observation.versions import LAYOUTS
 from yard_env.sim.state import MAX_CANDIDATES
 from yard_env.simulator import Decision
 
+_KINDS = len(DECISIONS)
+
+
+def scorer_names(layout: Layout) -> tuple[str, ...]:
+    """There is one for each kind of decision, and a second set for yards with a timetable where those are shown."""
+    return (*DECISIONS, *(f"timetabled_{kind}" for kind in DECISIONS if "timetabled" in layout.yard))
+
 
 class Scorers(NamedTuple):
-    """Each array has a leading axis for the kind of decision. Matrices are (inputs, outputs)."""
+    """Each array has a leading axis for the scorer. Matrices are (inputs, outputs)."""
 
     row: np.ndarray
     yard: np.ndarray
@@ -32,8 +39,8 @@ class Scorers(NamedTuple):
         width = len(weights["scorers.pull.yard.bias"])
 
         def stacked(name: str, *shape: int) -> np.ndarray:
-            layers = [weights[f"scorers.{decision}.{name}"].T for decision in DECISIONS]
-            return np.ascontiguousarray(np.stack(layers).reshape(len(DECISIONS), *shape), np.float32)
+            layers = [weights[f"scorers.{scorer}.{name}"].T for scorer in scorer_names(layout)]
+            return np.ascontiguousarray(np.stack(layers).reshape(len(layers), *shape), np.float32)
 
         return cls(
             *(stacked("row.weight", layout.candidate_width, width), stacked("yard.weight", len(layout.yard), width)),
@@ -48,6 +55,11 @@ class Scorers(NamedTuple):
 
     def scratch(self) -> np.ndarray:
         return np.zeros((MAX_CANDIDATES + 4, max(self.score.shape[1], self.yard.shape[1]) + 4), np.float32)
+
+
+@kernel
+def scorer_for(net: Scorers, decision: int, timetabled: int) -> int:
+    return decision + _KINDS * (timetabled != 0 and len(net.score) > _KINDS)
 
 
 @kernel(fastmath=True)
@@ -117,6 +129,6 @@ class PPODispatcher:
             raise saved.incompatible(f"its weights are not those of the scorer network ({error})") from error
 
     def __call__(self, decision: Decision) -> int:
-        kind, scores = int(decision.state["decision"]), np.empty(MAX_CANDIDATES, np.float32)
-        observation = decision.observe(self.layout.version)
+        observation, scores = decision.observe(self.layout.version), np.empty(MAX_CANDIDATES, np.float32)
+        kind = int(decision.state["decision"]) + _KINDS * (len(decision.lineup.runs) > 0)
         return score_candidates(self.net, kind, len(decision), observation, self.net.scratch(), scores)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from agents.lone_hump import lone_hump
 from yard_env.compiled import kernel
 from yard_env.limits import MAX_BLOCKS
+from yard_env.reference.lone_hump import lone_hump
 from yard_env.sim.durations import typical_pull_minutes
 from yard_env.sim.state import NONE, Lineup, Record, record
 

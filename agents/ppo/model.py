@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import torch
@@ -13,6 +13,7 @@ from stable_baselines3.common.type_aliases import GymEnv
 from stable_baselines3.common.utils import LinearSchedule
 
 from agents.ppo.checkpoint import SHIPPED, Checkpoint, read_checkpoint
+from agents.ppo.conversion import convert
 from agents.ppo.policy import YardPolicy
 from agents.ppo.recipe import Recipe
 from agents.ppo.shaping import ShapedBatch
@@ -108,14 +109,15 @@ def load_model(checkpoint: str | Path = SHIPPED, env: GymEnv | None = None) -> M
 
     Args:
         checkpoint: A `.safetensors` file from `yard train`. The default is the shipped checkpoint.
-        env: The environment to attach. The default is a batch of yards with the checkpoint's observation version.
+        env: The environment to attach. The default is a batch of `HumpYard-v0` yards. The model takes that
+            environment's observation version, whichever the checkpoint was trained on.
 
     Raises:
-        InputError: The file is damaged, or its weights do not fit the environment's observation.
+        InputError: The file is damaged, or from a newer release.
     """
     saved = read_checkpoint(checkpoint)
     recipe = saved.recipe
-    model = make_model(recipe, env or HumpYardVecEnv(recipe.environments, observation_version=saved.layout.version))
+    model = make_model(recipe, env or HumpYardVecEnv(recipe.environments))
     restore(model, saved)
     return model
 
@@ -129,10 +131,12 @@ def weights_of(model: MaskablePPO, optimizer: bool = False) -> dict[str, np.ndar
 
 
 def restore(model: MaskablePPO, saved: Checkpoint, optimizer: bool = False) -> None:
-    tensors = {name: torch.tensor(array) for name, array in saved.weights.items()}
+    """Weights of another observation version are converted."""
     try:
+        weights = convert(saved.weights, saved.layout, cast(YardPolicy, model.policy).layout)
+        tensors = {name: torch.tensor(array) for name, array in weights.items()}
         model.policy.load_state_dict({name: t for name, t in tensors.items() if not name.startswith(_OPTIMIZER)})
-    except RuntimeError as error:
+    except (RuntimeError, KeyError, ValueError) as error:
         raise saved.incompatible("its weights do not fit the network of this recipe") from error
     if optimizer:
         state = model.policy.optimizer.state_dict()

@@ -10,9 +10,10 @@ from stable_baselines3.common.preprocessing import get_flattened_obs_dim
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
 
+from agents.ppo.dispatcher import scorer_names
 from agents.ppo.shaping import HINDSIGHT
 from yard_env.observation.layouts import DECISIONS, Layout
-from yard_env.observation.versions import layout_of_width
+from yard_env.observation.versions import LAYOUTS, layout_of_width
 
 _MASKED = -1e8
 
@@ -33,6 +34,7 @@ class Scorer(nn.Module):
         self.score = nn.Linear(width, 1, bias=False)
         self.direct = nn.Linear(layout.candidate_width, 1, bias=False)
         nn.init.zeros_(self.direct.weight)
+        self.yard.weight.data[:, len(LAYOUTS[1].yard) :] = 0  # so that a value which training never shows does nothing
 
     def forward(self, yard: Tensor, rows: Tensor, owner: Tensor, counts: Tensor) -> Tensor:
         """`yard` and `counts` have a row a decision; `rows` and `owner` (its decision) have a row a candidate."""
@@ -78,7 +80,7 @@ class YardPolicy(MaskableActorCriticPolicy):
 
     def _build(self, lr_schedule: Schedule) -> None:
         self.layout = layout_of_width(get_flattened_obs_dim(self.observation_space))
-        self.scorers = nn.ModuleDict({decision: Scorer(self.layout, self.width) for decision in DECISIONS})
+        self.scorers = nn.ModuleDict({name: Scorer(self.layout, self.width) for name in scorer_names(self.layout)})
         self.critic = Critic(self.layout, self.critic_width)
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-6, fused=True)
 
@@ -91,8 +93,12 @@ class YardPolicy(MaskableActorCriticPolicy):
         legal = candidates[..., 0] + candidates[..., 1] > 0  # every candidate is a hold or has cars
         logits = yard.new_full(legal.shape, _MASKED)
         logits[:, 0] = 0  # a finished run
+        kinds = yard[:, : len(DECISIONS)]
+        if len(self.scorers) > len(DECISIONS):
+            timetabled = yard[:, self.layout.yard.index("timetabled"), None]
+            kinds = torch.cat([kinds * (1 - timetabled), kinds * timetabled], 1)
         for kind, scorer in enumerate(self.scorers.values()):
-            decisions = yard[:, kind].nonzero()[:, 0]
+            decisions = kinds[:, kind].nonzero()[:, 0]
             if len(decisions):
                 own = legal[decisions]
                 owner, action = own.nonzero(as_tuple=True)

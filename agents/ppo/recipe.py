@@ -12,8 +12,8 @@ from yard_env.observation.versions import LAYOUTS
 
 FORMAT_VERSION = 1
 _RECIPES = Path(__file__).with_name("recipes")
-_SHARES = ("random_yards", "noisy")
-_MAY_BE_ZERO = ("seed", "entropy", *_SHARES)
+SHARES = ("random_yards", "noisy", "timetabled", "disrupted", "harsh", "surges", "short")  # of `Curriculum`
+_MAY_BE_ZERO = ("seed", "entropy", "rule_lessons", "rounds", *SHARES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +38,15 @@ class Recipe:
     days: int
     random_yards: float
     noisy: float
+    timetabled: float
+    disrupted: float
+    harsh: float
+    surges: float
+    short: float
+    rule_lessons: int
+    rounds: int
+    round_lessons: int
+    round_learning_rate: float
     validations: int
     validation_seeds: int
     threads: int
@@ -49,7 +58,10 @@ class Recipe:
         kinds: dict[str, Any] = {field.name: field.type for field in fields(cls)}
         if problems := list(_problems(values, kinds)):
             raise InputError(*(f"{where}: {problem}" for problem in problems))
-        return cls(**{name: kind(float(values[name])) for name, kind in kinds.items()})
+        recipe = cls(**{name: kind(float(values[name])) for name, kind in kinds.items()})
+        if recipe.observation_version == 1 and (recipe.timetabled or recipe.disrupted):
+            raise InputError(f"{where}: timetabled and disrupted episodes need observation_version = 2")
+        return recipe
 
     def changed(self, overrides: Mapping[str, Any]) -> "Recipe":
         return self.from_settings(vars(self) | dict(overrides), "--set")
@@ -89,5 +101,5 @@ def _problems(values: Mapping[str, Any], kinds: Mapping[str, type]) -> Iterator[
             yield f"{name} is {value}; this release has {' and '.join(map(str, LAYOUTS))}"
         elif number < 0 or (number == 0 and name not in _MAY_BE_ZERO):
             yield f"{name} is {value}; it must be {'0 or more' if name in _MAY_BE_ZERO else 'above 0'}"
-        elif number > (most := 1 if name in _SHARES else 2**31 if name == "seed" else math.inf):
+        elif number > (most := 1 if name in SHARES else 2**31 if name == "seed" else math.inf):
             yield f"{name} is {value}; it must be at most {most}"

@@ -1,7 +1,6 @@
 """The training signal: car-minutes less a reference that no action can change, and hindsight for the critic.
 
-Arrivals cause nearly all of the variance of the raw reward. The reference follows the same arrivals: the queue of
-a lone hump that takes the longest train, plus the moving average of whatever else waits under a plain rule.
+Arrivals cause nearly all of the variance of the raw reward, and the reference follows the same arrivals.
 Only the critic sees the hindsight, so the dispatcher stays online.
 """
 
@@ -9,25 +8,22 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.signal import lfilter
 
-from agents.lone_hump import lone_hump
 from agents.ppo.hindsight import HORIZONS, PROJECTION, project_bowl, queue_excess
 from yard_env.compiled import kernel
 from yard_env.envs.batch import Steps, YardBatch, lineup_of, put_row
 from yard_env.envs.episodes import ScenarioSource
 from yard_env.observation.layouts import LIMIT
-from yard_env.sim.clock import step
-from yard_env.sim.journal import blank_journal
-from yard_env.sim.packing import copy_state
-from yard_env.sim.state import FINISHED, PULLED, Lineup, Record, record
+from yard_env.reference.first_trains import first_train_wait, foreseen_wait
+from yard_env.reference.usual import UsualWait, usual_wait
+from yard_env.sim.state import Lineup, record
 from yard_env.simulator import Simulator
 
 _N = len(HORIZONS)
 _USUAL_SCALE = 5000  # car-minutes in one unit of reward, in a yard where `_USUAL_LEVEL` cars wait
 _USUAL_LEVEL = 350
-_SMOOTHING = 720  # minutes
+_TIMETABLE_SCALE = 1.5  # a missed connection costs more than any one choice without a timetable
 
 SLOTS = record(  # what the critic sees after the observation; car-minutes are in units of reward
     queue_excess=np.float32,  # discounted car-minutes that the hump queue will cost beyond the reference's
@@ -67,12 +63,6 @@ class _References(NamedTuple):
 
 
 @kernel
-def _finish_by_rule(s: Record, lineup: Lineup) -> None:
-    while s.decision != FINISHED:
-        step(s, lineup, s.best)
-
-
-@kernel
 def _add_hindsight(states: np.ndarray, lineups: Lineup, references: _References, i: int, out: np.ndarray) -> None:
     s, lineup, p, ends = states[i], lineup_of(lineups, i), references.projection[0], references.ends
     minute, episode = references.minutes[i, s.now], references.episodes[i]
@@ -88,49 +78,39 @@ def _add_hindsight(states: np.ndarray, lineups: Lineup, references: _References,
     slots.pulling, slots.lightness = pulling / scale, _USUAL_SCALE / scale
     slots.near_end = math.exp((s.now - s.yard.window_end) / tau)
     slots.near_start = math.exp((s.yard.opens - s.now) / tau)
-    project_bowl(s, lineup, ends, minute.rest, p)
+    if not s.yard.timetabled:
+        project_bowl(s, lineup, ends, minute.rest, p)
     for h in range(_N):
         slots.ahead[h], slots.trend[h] = minute.ahead[h] / scale, minute.trend[h] / scale
         slots.bowl[h] = p.bowl[h] / scale / (1 + h)
+    if s.yard.timetabled:  # its reward has charged for the cars in the bowl already
+        slots.extra_sorted = slots.queue_excess = slots.pulling = 0
+        slots.ahead[:] = slots.trend[:] = slots.bowl[:] = 0
     for k in range(HINDSIGHT):
         out[k] = min(LIMIT, max(-LIMIT, out[k]))
 
 
 @kernel
-def _shape_all(states: np.ndarray, lineups: Lineup, references: _References, out: Steps) -> None:
+def _shape_all(states: np.ndarray, lineups: Lineup, references: _References, scratch: np.ndarray, out: Steps) -> None:
     for i in range(len(states)):
         episode, minute = references.episodes[i], references.minutes[i, states[i].now]
-        out.rewards[i] = (out.rewards[i] + minute.car_minutes - episode.paid) / episode.scale
-        episode.paid = minute.car_minutes
+        allowed = minute.car_minutes - foreseen_wait(states[i], lineup_of(lineups, i), scratch[0].connections)
+        out.rewards[i] = (out.rewards[i] + allowed - episode.paid) / episode.scale
+        episode.paid = allowed
         _add_hindsight(states, lineups, references, i, out.observations[i, -HINDSIGHT:])
 
 
-def _reference(simulator: Simulator, sorted_at: np.ndarray) -> np.ndarray:
+def _minutes(usual: UsualWait) -> np.ndarray:
     """Shape (window_end + 1,) MINUTE."""
-    scenario, trains = simulator.scenario, simulator.lineup.trains
-    length = scenario.window_end + 1
-
-    def total_by(times: np.ndarray, cars: np.ndarray) -> np.ndarray:
-        return np.cumsum(np.bincount(times.clip(0, length), cars, length + 1))[:length]
 
     def discounted(cars: np.ndarray, horizon: float) -> np.ndarray:
         return lfilter([1.0], [1.0, -math.exp(-1 / horizon)], cars[::-1])[::-1]
 
-    s, journal = copy_state(simulator.states)[0], blank_journal(scenario)
-    _finish_by_rule(s, simulator.lineup._replace(journal=journal))
-    pulls = journal[: s["n_entries"]][journal["what"][: s["n_entries"]] == PULLED]
-    arrived, pulled = total_by(trains["due"], trains["cars"]), total_by(pulls["until"], pulls["cars"])
-    queue = arrived - total_by(sorted_at, trains["cars"])
-    rest = arrived - pulled - queue
-    rest += s["waiting"] - (arrived - pulled)[-1]  # inventory, less what left before the first decision
-    smooth = uniform_filter1d(rest, _SMOOTHING, mode="nearest")
-
-    minutes = np.zeros(length, MINUTE)
-    minutes["queue"], minutes["rest"] = queue, smooth
-    minutes["car_minutes"][scenario.window_start + 1 :] = np.cumsum((queue + smooth)[scenario.window_start : -1])
+    minutes = np.zeros(len(usual.queue), MINUTE)
+    minutes["queue"], minutes["rest"], minutes["car_minutes"] = usual.queue, usual.smooth, usual.car_minutes
     for h, horizon in enumerate(HORIZONS):
-        minutes["ahead"][:, h] = discounted(rest - smooth, horizon)
-        minutes["trend"][:, h] = horizon * discounted(np.diff(smooth, append=smooth[-1]), horizon)
+        minutes["ahead"][:, h] = discounted(usual.rest - usual.smooth, horizon)
+        minutes["trend"][:, h] = horizon * discounted(np.diff(usual.smooth, append=usual.smooth[-1]), horizon)
     return minutes
 
 
@@ -149,17 +129,21 @@ class ShapedBatch(YardBatch):
 
     def step(self, actions: np.ndarray) -> Steps:
         out = super().step(actions)
-        _shape_all(self.states, self.lineups, self._references, out)
+        _shape_all(self.states, self.lineups, self._references, self._scratch, out)
         return out
 
     def _open(self, i: int) -> tuple[np.ndarray, Lineup]:
-        scenario = self._draw(self._rngs[i])
-        simulator, kept = Simulator(scenario), self._references
-        sorted_at = np.zeros(len(scenario.trains), np.int32)
-        lone_hump(simulator.state, simulator.lineup, scenario.window_end, sorted_at)
-        minutes, usual = _reference(simulator, sorted_at), put_row(kept.usual, i, sorted_at)
-        self._references = kept._replace(minutes=put_row(kept.minutes, i, minutes), usual=usual, ends=usual[0].copy())
-        level = np.mean(minutes["queue"] + minutes["rest"])  # so that a percent counts about alike in every yard
-        kept.episodes["scale"][i] = _USUAL_SCALE * (max(level, 20) / _USUAL_LEVEL) ** 0.75
+        simulator, kept = Simulator(self._draw(self._rngs[i])), self._references
+        usual = usual_wait(simulator)
+        minutes, sorted_at = _minutes(usual), put_row(kept.usual, i, usual.sorted_at)
+        level = np.mean((minutes["queue"] + minutes["rest"])[simulator.scenario.opens :])
+        kept.episodes["scale"][i] = _USUAL_SCALE * (max(level, 20) / _USUAL_LEVEL) ** 0.75  # a percent counts alike
         kept.episodes["paid"][i] = 0
+        if simulator.scenario.departures:
+            minutes["car_minutes"] = first_train_wait(simulator)
+            foreseen = foreseen_wait(simulator.state, simulator.lineup, self._scratch[0]["connections"])
+            kept.episodes["paid"][i] = minutes["car_minutes"][simulator.now] - foreseen - simulator.car_minutes
+            kept.episodes["scale"][i] *= _TIMETABLE_SCALE
+        ends = sorted_at[0].copy()
+        self._references = kept._replace(minutes=put_row(kept.minutes, i, minutes), usual=sorted_at, ends=ends)
         return simulator.states, simulator.lineup

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import torch
@@ -17,13 +17,16 @@ from agents.curriculum import Curriculum
 from agents.ppo.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
 from agents.ppo.dispatcher import PPODispatcher, Scorers
 from agents.ppo.model import ShapedVecEnv, make_model, restore, weights_of
-from agents.ppo.recipe import Recipe
+from agents.ppo.policy import YardPolicy
+from agents.ppo.recipe import SHARES, Recipe
+from agents.ppo.studying import imitate_the_rule, look_ahead_rounds
 from agents.ppo.validation import Validator
 from agents.vec_env import HumpYardVecEnv
 from yard_env.traffic.generator import Preset
 
 BEST, LAST = "best.safetensors", "last.safetensors"
 _SAVE_SECONDS = 30
+_STEPS_A_LESSON = 20  # about how much longer one takes, for the progress bar
 Progress = Callable[[int, int, float], None]  # steps done, steps in all, best validation score
 
 
@@ -48,7 +51,7 @@ class Run:
             "started_from": start and start.card["sha256"],
             "steps": 0,
             "seconds": 0,
-            "history": [],  # steps and validation score
+            "history": [],  # steps with the look-ahead's lessons, and validation score
         }
         write_checkpoint(folder / LAST, weights_of(model), card)
         return cls.open(folder)
@@ -66,11 +69,11 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        return self.last.card["steps"] >= self.recipe.steps
+        return self.last.card["steps"] >= self.recipe.steps and self.last.card.get("rounds", 0) >= self.recipe.rounds
 
 
 def train(run: Run, progress: Progress = lambda *_: None) -> None:
-    """Train on to the recipe's last step."""
+    """Train on to the recipe's end: the rule's lessons, then PPO's steps, then the look-ahead's rounds."""
     if not run.finished:
         torch.set_num_threads(run.recipe.threads)
         _Trainer(run, progress).learn()
@@ -84,7 +87,8 @@ class _Trainer(BaseCallback):
         self.run, self.progress, recipe = run, progress, run.recipe
         self.card: dict[str, Any] = deepcopy(dict(run.last.card)) | {"recipe": asdict(recipe)}
         self.started, self.saved = time.monotonic() - self.card["seconds"], time.monotonic()
-        curriculum = Curriculum(days=recipe.days, random_yards=recipe.random_yards, noisy=recipe.noisy, own=run.own)
+        shares = {name: getattr(recipe, name) for name in SHARES}
+        self.curriculum = curriculum = Curriculum(days=recipe.days, own=run.own, **shares)
         self.validator = Validator(curriculum.validation(recipe.validation_seeds))
         self.ppo = make_model(recipe, ShapedVecEnv(recipe, curriculum))
         restore(self.ppo, run.last, optimizer=True)
@@ -98,9 +102,35 @@ class _Trainer(BaseCallback):
         board.writer.add_custom_scalars({"Validation wait": charts})
         self.ppo.set_logger(Logger(None, [board]))
         try:
-            self.ppo.learn(self.run.recipe.steps - self.ppo.num_timesteps, self, reset_num_timesteps=False)
+            if self.run.recipe.rule_lessons and not self.card["history"]:
+                imitate_the_rule(self.policy, self.run.recipe, self.curriculum)
+            if self.ppo.num_timesteps < self.run.recipe.steps:
+                self.ppo.learn(self.run.recipe.steps - self.ppo.num_timesteps, self, reset_num_timesteps=False)
+            self._learn_in_rounds()
         finally:
             self.ppo.logger.close()
+
+    def _learn_in_rounds(self) -> None:
+        recipe = self.run.recipe
+        for done in look_ahead_rounds(self.policy, recipe, self.curriculum, self.card.get("rounds", 0)):
+            self.card |= {"rounds": done, "seconds": round(time.monotonic() - self.started)}
+            if done * recipe.validations // recipe.rounds > (done - 1) * recipe.validations // recipe.rounds:
+                self._validate()
+            write_checkpoint(self.run.folder / LAST, weights_of(self.ppo, optimizer=True), self.card)
+            self._tell_progress()
+
+    def _tell_progress(self) -> None:
+        recipe = self.run.recipe
+        done = min(self.ppo.num_timesteps, recipe.steps) + self._lessons * _STEPS_A_LESSON
+        self.progress(done, recipe.steps + recipe.rounds * recipe.round_lessons * _STEPS_A_LESSON, self.best_score)
+
+    @property
+    def _lessons(self) -> int:
+        return self.card.get("rounds", 0) * self.run.recipe.round_lessons
+
+    @property
+    def policy(self) -> YardPolicy:
+        return cast(YardPolicy, self.ppo.policy)
 
     @property
     def best_score(self) -> float:
@@ -118,7 +148,7 @@ class _Trainer(BaseCallback):
         if validate or time.monotonic() - self.saved > _SAVE_SECONDS:
             write_checkpoint(self.run.folder / LAST, weights_of(self.ppo, optimizer=True), self.card)
             self.saved = time.monotonic()
-        self.progress(steps, recipe.steps, self.best_score)
+        self._tell_progress()
 
     def _on_step(self) -> bool:
         return True
@@ -133,14 +163,14 @@ class _Trainer(BaseCallback):
         score = self.validator.against_greedy(waits["ppo"])
         means = {kind: {agent: float(waits[agent][kind].mean()) for agent in waits} for kind in waits["ppo"]}
         self.card["validation"] = {"steps": self.card["steps"], "share_of_greedy": score, "mean_wait": means}
-        self.card["history"].append([self.card["steps"], score])
+        self.card["history"].append([self.card["steps"] + self._lessons, score])
         if score == self.best_score:
             write_checkpoint(self.run.folder / BEST, weights, self.card)
-        self.logger.record("validation/share_of_greedy", score)
+        self.ppo.logger.record("validation/share_of_greedy", score)
         for kind, by_agent in means.items():
             for agent, wait in by_agent.items():
-                self.logger.record(f"wait {kind}/{agent}", wait)
-        self.logger.dump(self.ppo.num_timesteps)
+                self.ppo.logger.record(f"wait {kind}/{agent}", wait)
+        self.ppo.logger.dump(self.ppo.num_timesteps + self._lessons)
 
 
 def _commit() -> str | None:

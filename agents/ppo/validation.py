@@ -11,7 +11,9 @@ from yard_env.scenario.model import Scenario
 class Validator:
     def __init__(self, scenarios: Mapping[str, list[Scenario]]) -> None:
         self._scenarios = scenarios
-        self.rules = {rule: self.waits(load_dispatcher(rule)) for rule in RULES}
+        timetabled = any(scenario.departures for own in scenarios.values() for scenario in own)
+        rules = [rule for rule in RULES if timetabled or rule != "cutoff"]
+        self.rules = {rule: self.waits(load_dispatcher(rule)) for rule in rules}
 
     def waits(self, dispatcher: Dispatcher) -> dict[str, np.ndarray]:
         """The mean wait of each scenario, by kind of yard."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.ppo.dispatcher import Scorers, score_candidates
+from agents.ppo.dispatcher import Scorers, score_candidates, scorer_for
 from agents.rollouts.estimates import committed, cost_to_come
 from agents.rollouts.stored import restore, save, used_spans
 from yard_env.compiled import kernel
@@ -36,7 +36,6 @@ class Workspace(NamedTuple):
     layers: np.ndarray
     scores: np.ndarray  # (candidates,)
     ends: np.ndarray  # (trains,)
-    p: np.ndarray
 
     @classmethod
     def make(cls, states: np.ndarray, lineup: Lineup, net: Scorers) -> "Workspace":
@@ -48,7 +47,6 @@ class Workspace(NamedTuple):
             net.scratch(),
             np.zeros(MAX_CANDIDATES, np.float32),
             np.zeros(len(lineup.trains) + len(lineup.announced), np.int32),
-            np.array([100, 0.3, 0, 0, 10, 0, 0, 0.0]),
         )
 
     def rows(self, *shape: int) -> np.ndarray:
@@ -59,7 +57,9 @@ class Workspace(NamedTuple):
 @kernel
 def ask_policy(s: Record, lineup: Lineup, net: Scorers, work: Workspace) -> int:
     observe(s, lineup, work.scratch[0], work.observation)
-    return score_candidates(net, s.decision, s.n_candidates, work.observation, work.layers, work.scores)
+    return score_candidates(
+        net, scorer_for(net, s.decision, s.yard.timetabled), s.n_candidates, work.observation, work.layers, work.scores
+    )
 
 
 @kernel
@@ -151,4 +151,4 @@ def estimate(
         s = resume(stored[chosen[i]], lineup, work, until)
         while s.n_candidates:
             step(s, lineup, ask_policy(s, lineup, net, work))
-        out[i] = committed(s, until) + cost_to_come(s, lineup, work.scratch[0], work.ends, until, work.p)
+        out[i] = committed(s, until) + cost_to_come(s, lineup, work.scratch[0], work.ends, until)

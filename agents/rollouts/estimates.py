@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from agents.lone_hump import lone_hump
 from yard_env.compiled import kernel
 from yard_env.limits import DAY
 from yard_env.observation.outlook import look_ahead
 from yard_env.observation.v2.connections import survey_runs
 from yard_env.observation.v2.hump_order import order_trains
+from yard_env.reference.lone_hump import lone_hump
 from yard_env.sim.state import NONE, Lineup, Record
 
 QUEUE_MINUTES = 2880  # how far the hump's queue is followed
+# Car-minutes for each of `bowl_terms`, as benchmarks/horizon_value.py fits them on training traffic.
+BOWL_VALUE = (60.0, 0.02, 0.41, 15.0, 13.0, 280.0)
+_PER_CAR = BOWL_VALUE[0]
 FADE_MINUTES = 240  # before the window's end, over which the guess for the bowl fades out
 
 
@@ -33,7 +36,20 @@ def committed(s: Record, at: int) -> int:
 
 
 @kernel
-def cost_to_come(s: Record, lineup: Lineup, scratch: Record, ends: np.ndarray, at: int, p: np.ndarray) -> float:
+def bowl_terms(s: Record, o: Record, at: int) -> tuple[float, ...]:
+    """Cars, the wait to gather them now and two trains later, stranded cars, busy engine-minutes and taken tracks."""
+    cars = gather = later = stranded = busy = 0.0
+    for g in range(s.yard.n_groups):
+        now = o.prospects[0, g]
+        cars, gather, stranded = cars + now.cars, gather + now.gather, stranded + now.stranded
+        later += o.prospects[2, g].gather
+    for engine in s.engines[: s.yard.n_engines]:
+        busy += max(0, engine.ready - at)
+    return cars, gather, later, stranded, busy, float(s.yard.n_bowl - o.free_tracks)
+
+
+@kernel
+def cost_to_come(s: Record, lineup: Lineup, scratch: Record, ends: np.ndarray, at: int) -> float:
     """The car-minutes after `at` that `committed` leaves out, less some that are the same for any state then."""
     if at >= s.yard.window_end:
         return 0.0
@@ -41,17 +57,12 @@ def cost_to_come(s: Record, lineup: Lineup, scratch: Record, ends: np.ndarray, a
     s.now = at - 1  # nothing happens in between, and so every state knows the same trains
     look_ahead(s, lineup, o, False)
     bowl = 0.0
-    for g in range(s.yard.n_groups):
-        prospect = o.prospects[0, g]
-        bowl += p[0] * prospect.cars + p[1] * prospect.gather + p[2] * prospect.foregone + p[3] * prospect.stranded
-        bowl += p[7] * (o.prospects[2, g].gather - prospect.gather)
-    for engine in s.engines[: s.yard.n_engines]:
-        bowl += p[4] * max(0, engine.ready - at)
-    bowl += p[5] * (s.yard.n_bowl - o.free_tracks) + p[6] / (o.free_tracks + 2)
+    for term, count in enumerate(bowl_terms(s, o, at)):
+        bowl += BOWL_VALUE[term] * count
     if s.yard.timetabled:
-        cost = fade * (bowl + _wait_for_runs(s, lineup, o, scratch.connections, at, p[0]))
+        cost = fade * (bowl + _wait_for_runs(s, lineup, o, scratch.connections, at))
     else:
-        cost = fade * (bowl + p[0] * s.unsorted)
+        cost = fade * (bowl + _PER_CAR * s.unsorted)
         end = at + QUEUE_MINUTES
         for i in range(lone_hump(s, lineup, end, ends)):
             if ends[i] > at:
@@ -61,7 +72,7 @@ def cost_to_come(s: Record, lineup: Lineup, scratch: Record, ends: np.ndarray, a
 
 
 @kernel
-def _wait_for_runs(s: Record, lineup: Lineup, o: Record, k: Record, at: int, per_car: float) -> float:
+def _wait_for_runs(s: Record, lineup: Lineup, o: Record, k: Record, at: int) -> float:
     """The wait of the timetable's cars for the first run that has room, and of the known trains for the hump."""
     survey_runs(s, lineup, k)
     cost = k.sorted_wait
@@ -70,11 +81,11 @@ def _wait_for_runs(s: Record, lineup: Lineup, o: Record, k: Record, at: int, per
             cost += k.cars[b] * _unlisted_wait(k, b, at)
     for known in o.known[: o.n_known]:
         for cut in lineup.cuts[known.first_cut : known.end_cut]:
-            cost += cut.cars * (_first_wait(k, cut.block, at) if s.blocks[cut.block].scheduled else per_car)
+            cost += cut.cars * (_first_wait(k, cut.block, at) if s.blocks[cut.block].scheduled else _PER_CAR)
     if s.job.train != NONE:
         for track in s.bowl[: s.yard.n_bowl]:
             if track.incoming and not s.blocks[track.block].scheduled:
-                cost += track.incoming * (per_car + s.job.end - at)
+                cost += track.incoming * (_PER_CAR + s.job.end - at)
     return cost + order_trains(s, lineup, o, k)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from yard_env.compiled import kernel
+from yard_env.limits import MAX_BLOCKS
 from yard_env.sim.state import JOB_CUT, STATE
 
 _FIXED = ("yard", "candidates", "draft", "pool_tracks")  # never changed, or scratch between decisions
@@ -14,7 +15,7 @@ def used_spans(s: np.void) -> np.ndarray:
     spans = []
     for name, (kind, first, *_) in (STATE.fields or {}).items():
         if name == "job":
-            spans.append((first, first + kind.fields["cuts"][1] + JOB_CUT.itemsize * counts["blocks"]))
+            spans.append((first, first + kind.itemsize - JOB_CUT.itemsize * (MAX_BLOCKS - counts["blocks"])))
         elif name not in _FIXED:
             spans.append((first, first + (kind.base.itemsize * counts[name] if name in counts else kind.itemsize)))
     return np.array(spans, np.uint64)

@@ -90,8 +90,10 @@ def test_bad_settings_are_named(tmp_path, yard, arguments, message):
     assert message in error
 
 
-def test_the_default_recipe_made_the_shipped_checkpoint():
-    assert read_checkpoint().recipe == load_recipe()
+def test_the_recipes_made_the_shipped_checkpoints():
+    first, shipped = read_checkpoint(SHIPPED.with_stem("ppo-v1")), read_checkpoint()
+    assert (first.recipe, shipped.recipe) == (load_recipe(), load_recipe("shipped"))
+    assert shipped.card["started_from"] == first.card["sha256"]
 
 
 def test_the_loaded_model_chooses_as_the_compiled_dispatcher():

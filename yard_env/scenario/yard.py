@@ -80,7 +80,11 @@ class Yard:
         return Fraction(str(self.hump_rate))
 
     def hump_minutes(self, cars: int) -> int:
-        """Minutes to hump a train, in exact arithmetic: 55 cars at 2.2 take 25."""
+        """Minutes to hump a train, in exact arithmetic: 55 cars at 2.2 take 25.
+
+        Args:
+            cars: The train's length.
+        """
         return -(-cars * self._exact_rate.denominator // self._exact_rate.numerator)
 
     def _problems(self) -> Iterator[str]:

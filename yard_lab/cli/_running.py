@@ -12,9 +12,8 @@ from yard_env.files import require_writable
 if TYPE_CHECKING:
     from yard_lab.sweeps.sweeper import Sweeper
 
-AgentOption = Annotated[
-    str, typer.Option("--agent", help="ppo, tuned, greedy, fifo, random, a checkpoint or file.py:function.")
-]
+AGENTS = "ppo, lookahead, lookahead@EFFORT, tuned, cutoff, greedy, fifo, random, a checkpoint or file.py:function"
+AgentOption = Annotated[str, typer.Option("--agent", help=f"{AGENTS}.")]
 AgentsOption = Annotated[str, typer.Option("--agents", metavar="A,B", help="Dispatchers, as for `yard plan --agent`.")]
 FormatOption = Annotated[str, typer.Option("--format", help="Write plans as an xlsx workbook, or as a csv folder.")]
 OutOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="For the tables, and the trials that are kept.")]

@@ -8,6 +8,7 @@ import typer
 
 from yard_lab.cli._options import InputArgument, InputOptions, JsonOption, takes_input
 from yard_lab.cli._running import (
+    AGENTS,
     FormatOption,
     IterationsOption,
     ReportOption,
@@ -26,12 +27,7 @@ def plan(
     given: InputOptions,
     source: InputArgument,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The plan to write.")] = None,
-    agent: Annotated[
-        str,
-        typer.Option(
-            help="ppo, tuned, greedy, fifo, random, a checkpoint, file.py:function; or search, which sees all."
-        ),
-    ] = "ppo",
+    agent: Annotated[str, typer.Option(help=f"{AGENTS}; or search, which sees all.")] = "ppo",
     format: FormatOption = "xlsx",
     report: ReportOption = None,
     time_limit: TimeLimitOption = None,
@@ -67,7 +63,7 @@ def plan(
         write_report(report, title, plan_sections(scenario, made, verdict))
     if as_json:
         about = {"scenario": scenario.name, "agent": agent, "knows_future": agent == SEARCH}
-        print(json.dumps(about | verdict.as_dict()))
+        print(json.dumps(about | verdict.as_json()))
     else:
         print_verdict(verdict, title)
         for path in filter(None, (verdict.legal and output, report)):

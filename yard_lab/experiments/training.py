@@ -37,8 +37,9 @@ def new_runs(out: Path, request: Request, seeds: int) -> list[Run]:
     recipe = load_recipe(request.config or ("fine-tune" if request.own else "default"), request.overrides)
     start = read_checkpoint(request.start or SHIPPED) if request.start or request.own else None
     if start:
-        shape = {name: getattr(start.recipe, name) for name in ("observation_version", "width", "critic_width")}
-        recipe = replace(recipe, **shape)
+        version = max(recipe.observation_version, start.layout.version)
+        recipe = replace(recipe, width=start.recipe.width, critic_width=start.recipe.critic_width)
+        recipe = replace(recipe, observation_version=version)
     own = Preset.fit(request.own) if request.own else None
     if _run_folders(out):
         raise InputError(f"{out}: already holds a run; go on with --resume, or choose another --out")

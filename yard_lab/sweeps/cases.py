@@ -14,11 +14,12 @@ import numpy as np
 import agents
 import yard_env
 from agents.fixed import FixedPlan
+from agents.lookahead import LookAhead
 from agents.online import RULES, Dispatcher, dispatch, load_dispatcher
 from agents.ppo.dispatcher import PPODispatcher
 from agents.tuned import IndexRule
 from yard_env.bounds import lower_bound
-from yard_env.errors import InputError
+from yard_env.errors import InputError, RunError
 from yard_env.inputs.settings import Settings, with_settings
 from yard_env.limits import NEVER
 from yard_env.plan.checker import check
@@ -62,7 +63,7 @@ def code_digest() -> str:
 
 def require_same_code(expected: str) -> None:
     if code_digest() != expected:
-        raise InputError("a worker runs another version of hump-yard or NumPy; install the same on every machine")
+        raise RunError("a worker runs another version of hump-yard or NumPy; install the same on every machine")
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,8 @@ class Agent:
         if name == "random":
             return cls(name, None, name)
         dispatcher = load_dispatcher(name)
+        if isinstance(dispatcher, LookAhead):
+            return cls(name, dispatcher, digest(dispatcher.policy.net, dispatcher.effort))
         if isinstance(dispatcher, PPODispatcher | IndexRule):
             return cls(
                 name, dispatcher, digest(dispatcher.net if isinstance(dispatcher, PPODispatcher) else dispatcher.tables)

@@ -42,7 +42,7 @@ CONNECTIONS = record(
     chances=(CHANCE, (MAX_BLOCKS, CHANCES)),  # its next runs
     n_coming=WHOLE,  # how many of `coming` are filled in
     coming=(COMING_RUN, COMING),  # the next runs that can still take cars
-    sorted_wait=np.float64,  # car-minutes from now until the surveyed runs take the sorted cars that they can
+    sorted_wait=np.float64,  # scored car-minutes from now until the surveyed runs take the sorted cars that they can
     options=(OPTION, MAX_CANDIDATES),
     cars=(np.float32, MAX_BLOCKS),  # scratch: of each block
     worth=(np.float32, MAX_BLOCKS),  # scratch: car-minutes
@@ -77,7 +77,7 @@ def survey_runs(s: Record, lineup: Lineup, k: Record) -> None:
             taken = min(room - cars, int(k.cars[cut.block]))
             k.cars[cut.block] -= taken
             cars += taken
-        k.sorted_wait += cars * max(0, run.scheduled - s.now)
+        k.sorted_wait += cars * max(0, min(run.scheduled, s.yard.window_end) - max(s.now, s.yard.window_start))
         for cut in carried:
             if room and k.n_chances[cut.block] < CHANCES:
                 chance = k.chances[cut.block, k.n_chances[cut.block]]

@@ -20,7 +20,8 @@ _CANDIDATE = {
     "hump": "near_priority stake_1h stake_3h connection_cost closure_gap",
     "assign": "scheduled leaves_in closes",
     "pull": """closure_gap for_run slack urgent last_chance stake urgent_stake gain urgent_gain delay delay_cost
-        rival_loss contested opens_track track_shortage relief leaves_in run_room run_cars_left run_incoming run_rank""",
+        rival_loss contested opens_track track_shortage relief leaves_in run_room run_cars_left run_incoming
+        run_rank""",
 }
 
 LAYOUT = Layout(
