@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
 from yard_env import Closure, Departure, Scenario, Stock, Train, Yard
 
 
 def quick(examples):
-    return settings(max_examples=examples, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+    """Seeded, and without shrinking, which takes minutes on a whole scenario."""
+    return settings(max_examples=examples, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
 
 
 @st.composite

@@ -9,7 +9,7 @@ import numpy as np
 from agents.cutoff import cutoff
 from agents.lookahead.dispatcher import Kit, enter_belief, judge
 from agents.ppo.dispatcher import PPODispatcher, Scorers
-from agents.rollouts.branching import MAX_REGRET, ask_policy, resume
+from agents.rollouts.branching import ask_policy, resume
 from agents.rollouts.stored import save
 from yard_env.compiled import kernel
 from yard_env.scenario.model import Scenario
@@ -17,11 +17,12 @@ from yard_env.sim.clock import step
 from yard_env.sim.state import ASSIGN, MAX_CANDIDATES, Lineup
 from yard_env.simulator import Simulator
 
-_JUDGED = 6  # candidates of a decision: the likeliest, and one drawn at random
+_JUDGED = 5  # candidates of a decision: the likeliest, and one drawn at random
+_UNLIKELY = 6.0  # logits below the likeliest candidate, beyond which only the drawn one is judged
 _ASKED = 0.3  # the share of decisions that the look-ahead judges, so that a round covers more episodes
 _STRAYING = 0.1  # the share of random choices among the rule's, which shows the policy how to recover
-_LOGIT, _TIMETABLE_LOGIT = 50.0, 100.0  # car-minutes for which the policy should prefer a candidate e times
-_WORST = 40.0  # logits; a candidate that is judged worse counts as this bad
+_LOGIT, _TIMETABLE_LOGIT = 150.0, 250.0  # car-minutes for which the policy should prefer a candidate e times
+_WORST = 14.0  # logits; a candidate that is judged worse counts as this bad
 
 Lesson = tuple[np.ndarray, np.ndarray]
 
@@ -78,7 +79,7 @@ def _judge_candidates(states: np.ndarray, lineup: Lineup, net: Scorers, kit: Kit
     """Fill in `kit.values` for the likeliest candidates, and for `drawn` if there is room. Gives their number."""
     work, now, chosen = kit.work, states[0].now, kit.paths[0, 0].actions
     believed = enter_belief(states, lineup, kit)
-    least = work.scores[ask_policy(states[0], lineup, net, work)] - MAX_REGRET
+    least = work.scores[ask_policy(states[0], lineup, net, work)] - _UNLIKELY
     work.scores[drawn], n = max(work.scores[drawn], least), 0
     while n < _JUDGED:
         chosen[n] = work.scores[: states[0].n_candidates].argmax()

@@ -17,7 +17,7 @@ from yard_env.envs.episodes import training_seed
 
 _BATCH = 512
 _IMITATIONS, _IMITATION_RATE = 12, 2e-3  # passes over the rule's lessons, and the first learning rate
-_KEPT_ROUNDS, _PASSES = 8, 5  # a lesson is studied about this many times, over this many rounds
+_KEPT_ROUNDS, _PASSES = 12, 8  # a lesson is studied about this many times, over this many rounds
 
 
 def imitate_the_rule(policy: YardPolicy, recipe: Recipe, curriculum: Curriculum) -> None:
@@ -41,7 +41,7 @@ def look_ahead_rounds(policy: YardPolicy, recipe: Recipe, curriculum: Curriculum
         weights = {name: tensor.numpy() for name, tensor in policy.state_dict().items()}
         teach = partial(_teach, curriculum, PPODispatcher(Scorers.from_weights(weights, policy.layout)))
         kept.append(gather(teach, _seeds(recipe, number + 1), recipe.round_lessons, recipe.threads))
-        steps = 1 + min(_PASSES, len(kept)) * recipe.round_lessons // _BATCH
+        steps = 1 + min(_PASSES, 3 * len(kept)) * recipe.round_lessons // _BATCH
         rate = recipe.round_learning_rate * (1 - number / recipe.rounds)
         study(policy, optimizer, kept, np.linspace(rate, rate / 5, steps).tolist(), imitate=False)
         yield number + 1

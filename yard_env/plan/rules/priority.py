@@ -25,14 +25,16 @@ def priority_breaches(scenario: Scenario, plan: Plan, cuts: Sequence[Cut]) -> It
     closures = Closures(scenario)
     room = BowlRoom(scenario, cuts, closures)
 
-    def could_start(train: Train, now: int) -> bool:
+    def could_start(train: Train, now: int, vacated: int) -> bool:
         if train.name not in jobs or now < jobs[train.name].entry + yard.inspection:
             return False
+        if (jobs[train.name].entry, jobs[train.name].track) == (now, vacated):
+            return False  # with no inspection, it is ready at once, but only because the other train has gone
         closed = closures.forbidding("hump", 1, now, now + yard.hump_minutes(train.size))
         return not closed and room.fits(train, now) is True
 
     for name, now, older in _overtakings(scenario, {name: or_never(job.hump_start) for name, job in jobs.items()}):
-        if passed := next((train for train in older if could_start(train, now)), None):
+        if passed := next((train for train in older if could_start(train, now, jobs[name].track)), None):
             yield _breach(scenario, "humped", jobs[name], now, passed, "the bowl")
 
 
