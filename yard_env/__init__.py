@@ -27,6 +27,12 @@ if TYPE_CHECKING:
     from yard_env.scenario.model import Yard as Yard
     from yard_env.scenario.operations import Closure as Closure
     from yard_env.scenario.operations import Departure as Departure
+    from yard_env.scenario.snapshot import Memory as Memory
+    from yard_env.scenario.snapshot import OutboundTrain as OutboundTrain
+    from yard_env.scenario.snapshot import ReceivedTrain as ReceivedTrain
+    from yard_env.scenario.snapshot import RunningPull as RunningPull
+    from yard_env.scenario.snapshot import Snapshot as Snapshot
+    from yard_env.scenario.snapshot import StandingCut as StandingCut
     from yard_env.simulator import Decision as Decision
     from yard_env.simulator import Simulator as Simulator
     from yard_env.traffic.noise import Noise as Noise
@@ -43,6 +49,8 @@ _HOMES = {
     "load_scenario": "inputs.loading",
     **dict.fromkeys(("Scenario", "Stock", "Train", "Yard"), "scenario.model"),
     **dict.fromkeys(("Closure", "Departure"), "scenario.operations"),
+    **dict.fromkeys(("Snapshot", "ReceivedTrain", "StandingCut"), "scenario.snapshot"),
+    **dict.fromkeys(("OutboundTrain", "RunningPull", "Memory"), "scenario.snapshot"),
     "Noise": "traffic.noise",
     **dict.fromkeys(("Decision", "Simulator"), "simulator"),
 }

@@ -9,11 +9,14 @@ from yard_env.decision import Candidate as Candidate
 from yard_env.decision import Decision as Decision
 from yard_env.errors import InputError
 from yard_env.observation.versions import new_scratch, observation_layout, observe_one
+from yard_env.plan.cutting import cut_plan, require_inside
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
+from yard_env.scenario.snapshot import Memory
 from yard_env.sim.clock import OPEN, open_run, replay
 from yard_env.sim.journal import blank_journal, read_journal
 from yard_env.sim.packing import copy_state, pack
+from yard_env.sim.resuming import memory_of
 from yard_env.sim.state import FINISHED, MAX_CANDIDATES
 
 _ONE_ACTION = list(np.arange(MAX_CANDIDATES, dtype=np.int64)[:, None])
@@ -22,7 +25,7 @@ _ONE_ACTION = list(np.arange(MAX_CANDIDATES, dtype=np.int64)[:, None])
 class Simulator:
     """One run of a scenario. It stands at a decision until `step` is told which candidate to carry out.
 
-    `states`, `state`, `lineup` and `actions` are for the project's own kernels, and may change between releases.
+    `states`, `state`, `lineup`, `actions` and `history` are for the project's own use, and may change between releases.
 
     Args:
         scenario: The yard and its trains.
@@ -118,6 +121,39 @@ class Simulator:
         states, lineup = copy_state(self._opening), self.lineup._replace(journal=blank_journal(self.scenario))
         replay(states, lineup, np.array(self.actions, np.int64))
         return read_journal(self.scenario, lineup.journal[: states[0]["n_entries"]], states[0])
+
+    def snapshot(self, minute: int | None = None) -> Scenario:
+        """The rest of the run, as a scenario that opens with the yard as it stands. It goes on exactly as this one.
+
+        Args:
+            minute: An earlier minute of the run, from day 1, 00:00. The snapshot is then taken before that minute's
+                first decision. The default is the decision that the run stands at.
+
+        Raises:
+            InputError: The minute is outside the run. A finished run has no snapshot of its end.
+            ValueError: The run has not reached that minute.
+        """
+        plan, memory = self.history(minute)
+        return cut_plan(self.scenario, plan, self.now if minute is None else minute, memory, so_far=True)
+
+    def history(self, minute: int | None = None) -> tuple[Plan, Memory]:
+        """What has been done, and what the dispatcher has in mind, at the moment that `snapshot` takes.
+
+        Args:
+            minute: As for `snapshot`.
+        """
+        now = self.now if minute is None else operator.index(minute)
+        require_inside(self.scenario, now)
+        if now > self.now:
+            raise ValueError(f"the run stands at minute {self.now}, and has not reached minute {now}")
+        states, lineup = copy_state(self._opening), self.lineup._replace(journal=blank_journal(self.scenario))
+        s = states[0]
+        s["stop_at"] = now + 1
+        for action in np.array(self.actions, np.int64)[:, None]:
+            replay(states, lineup, action)
+            if minute is not None and (s["now"] == now or s["n_candidates"] == 0):
+                break
+        return read_journal(self.scenario, lineup.journal[: s["n_entries"]], s), memory_of(s, self.scenario, now)
 
     def __getstate__(self) -> tuple[Scenario, list[int], int]:
         return self.scenario, self.actions, self._layout.version

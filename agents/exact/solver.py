@@ -46,13 +46,14 @@ def refusal(scenario: Scenario) -> str:
         "a timetable": bool(scenario.departures),
         "closures": bool(scenario.closed),
         "priority_after": scenario.yard.priority_after is not None,
+        "a snapshot": scenario.snapshot is not None,
     }
     missing = " or ".join(name for name, used in rules.items() if used)
     return missing and f"the exact solver cannot honour {missing}"
 
 
 def is_small(scenario: Scenario) -> bool:
-    """Whether `solve` is worth trying. It never is with a timetable, closures or `priority_after`.
+    """Whether `solve` is worth trying. It never is with a timetable, closures, `priority_after` or a snapshot.
 
     Args:
         scenario: The yard and its traffic.
@@ -78,7 +79,7 @@ def solve(scenario: Scenario, time_limit: float = 60.0, *, work: float | None = 
         None if no plan was found, and at once for a scenario far too large.
 
     Raises:
-        InputError: The scenario has a timetable, closures or `priority_after`, which the solver cannot honour.
+        InputError: The scenario has a timetable, closures, `priority_after` or a snapshot.
     """
     if reason := refusal(scenario):
         raise InputError(f"{scenario.name}: {reason}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yard_env.bounds.connections import connections_of
-from yard_env.bounds.cuts import Cuts
+from yard_env.bounds.cuts import Cuts, loaded_wait
 from yard_env.bounds.fluid import fluid_ends, fluid_spans
 from yard_env.bounds.gathering import gathering_waits
 from yard_env.bounds.hump import hump_bound
@@ -87,8 +87,8 @@ def explain_bound(scenario: Scenario, *, undersized: bool = False) -> Bound:
         tried.append(np.zeros_like(gathering))
     parts, shares = max(map(total, tried))
     return Bound(
-        car_minutes=max(-(-parts // _WHOLE), int(gathering.sum())),
-        free_running=int(gathering_waits(scenario, cuts, connections, 1).sum()),
+        car_minutes=max(-(-parts // _WHOLE), int(gathering.sum())) + loaded_wait(scenario),
+        free_running=int(gathering_waits(scenario, cuts, connections, 1).sum()) + loaded_wait(scenario),
         groups=tuple(map(Group, cuts.groups, gathering.tolist(), (share / _WHOLE for share in shares))),
     )
 

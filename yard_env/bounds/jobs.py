@@ -56,8 +56,10 @@ def jobs_of(scenario: Scenario, cuts: Cuts, connections: Connections, weights: I
 def _free_from(scenario: Scenario) -> Ints:
     """The interval before a job may lie in a closure. Breakdowns are left out, since a job may run on into one."""
     free_from = np.full(scenario.window_end + 1, -NEVER, np.int64)
+    running = scenario.snapshot and scenario.snapshot.on_hump  # its job goes on whatever is closed
+    since = (running.hump_end or 0) if running else -NEVER
     for span in scenario.closed:
-        if span.kind == "hump" and span.announced and span.start < scenario.window_end:
+        if span.kind == "hump" and span.announced and since <= span.start < scenario.window_end:
             first = max(0, span.start + 1)
             free_from[first] = max(free_from[first], span.end - scenario.yard.hump_interval)
     return np.maximum.accumulate(free_from)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from yard_env.scenario.model import DAY, Scenario
+from yard_env.scenario.identity import Identity
+from yard_env.scenario.model import Scenario
 
 _IDS_SHOWN = 3
 
@@ -41,10 +42,7 @@ class Breach(NamedTuple):
 
 def clock(minute: int, scenario: Scenario | None = None) -> str:
     """A time as people read it: minute 3,538 is "day 3 10:58", or "2026-03-16 10:58" in a scenario with dates."""
-    if scenario and (local := scenario.identity.local_time(int(minute))):
-        return f"{local:%Y-%m-%d %H:%M}"
-    day, offset = divmod(minute, DAY)
-    return f"day {day + 1} {offset // 60:02}:{offset % 60:02}"
+    return (scenario.identity if scenario else Identity()).clock(minute)
 
 
 def train_label(name: str, scenario: Scenario | None) -> str:

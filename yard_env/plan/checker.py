@@ -10,6 +10,7 @@ from yard_env.plan.rules.departures import departure_breaches
 from yard_env.plan.rules.priority import priority_breaches
 from yard_env.plan.rules.pulls import pull_breaches
 from yard_env.plan.rules.receiving import receiving_breaches
+from yard_env.plan.rules.snapshot import not_excused, snapshot_breaches
 from yard_env.scenario.model import Scenario
 
 __all__ = ["Breach", "check", "not_judged"]
@@ -19,7 +20,7 @@ def check(scenario: Scenario, plan: Plan) -> list[Breach]:
     """Find every breach of a hard rule. Undersized trains are no breach: the score counts them.
 
     Args:
-        scenario: The yard and its trains, with any timetable, closures and priority.
+        scenario: The yard and its trains, with any timetable, closures, priority and snapshot.
         plan: Any plan for that scenario, with times in minutes from day 1, 00:00.
 
     Returns:
@@ -27,6 +28,7 @@ def check(scenario: Scenario, plan: Plan) -> list[Breach]:
     """
     cuts = cuts_of(scenario, plan)
     found = (
+        *snapshot_breaches(scenario, plan, cuts),
         *name_breaches(scenario, plan),
         *conservation_breaches(scenario, plan),
         *id_breaches(scenario, plan, cuts),
@@ -37,7 +39,9 @@ def check(scenario: Scenario, plan: Plan) -> list[Breach]:
         *closure_breaches(scenario, plan, cuts),
         *priority_breaches(scenario, plan, cuts),
     )
-    return sorted(dict.fromkeys(found), key=lambda breach: -1 if breach.time is None else breach.time)
+    return sorted(
+        not_excused(scenario, dict.fromkeys(found)), key=lambda breach: -1 if breach.time is None else breach.time
+    )
 
 
 def not_judged(scenario: Scenario, plan: Plan) -> list[str]:
@@ -50,6 +54,6 @@ def not_judged(scenario: Scenario, plan: Plan) -> list[str]:
             f"Not judged for them: each track's own capacity and closures, the order of its cars, {priority}"
             "two engines on one track, and the time that a pull needs for a block's further tracks."
         )
-    if plan.car_ids and not scenario.identity.car_ids:
+    if plan.car_ids and not scenario.has_car_ids:
         gaps.append("The plan has car ids and the input has none, so the ids were not judged.")
     return gaps

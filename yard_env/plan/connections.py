@@ -6,12 +6,15 @@ from collections.abc import Iterator
 
 from yard_env.limits import NEVER
 from yard_env.plan.records import Plan
+from yard_env.plan.standing import begun
 from yard_env.scenario.model import Scenario, Yard
 from yard_env.scenario.operations import Run
 
 
 def runs_in_window(scenario: Scenario) -> list[Run]:
-    return [run for run in scenario.runs if scenario.window_start <= run.scheduled < scenario.window_end]
+    """Without those that a snapshot says have left."""
+    start, left = scenario.window_start, scenario.snapshot.left if scenario.snapshot else {}
+    return [run for run in scenario.runs if start <= run.scheduled < scenario.window_end and run.name not in left]
 
 
 def shortest_pull(yard: Yard) -> int:
@@ -29,7 +32,8 @@ def first_trains(scenario: Scenario, plan: Plan) -> Iterator[tuple[int, Run, boo
     """For each itinerary whose first train is in the window: its place, that run, and whether the cars make it.
 
     A car's first train is the first run with its block that it could make in an otherwise empty yard. To leave on
-    an earlier run is to make it too. The initial inventory has no first train.
+    an earlier run is to make it too. The initial inventory has no first train. That of a snapshot's sorted cars
+    is the one that they are on, or else the first for which a pull could start at once.
     """
     if not scenario.departures:
         return
@@ -40,8 +44,13 @@ def first_trains(scenario: Scenario, plan: Plan) -> Iterator[tuple[int, Run, boo
     scheduled: dict[str | None, int] = {run.name: run.scheduled for run in scenario.runs}
     passage = yard.inspection + shortest_pull(yard) + yard.departure_inspection
     ready: dict[str | None, int] = {t.name: t.due + yard.hump_minutes(t.size) + passage for t in scenario.trains}
+    if scenario.snapshot:
+        ready[None] = scenario.opens + shortest_pull(yard) + yard.departure_inspection
+    loaded = {(way.outbound, way.pull_start) for way in begun(scenario).itineraries}
     for place, way in enumerate(plan.itineraries):
-        runs = carrying[way.block]
-        first = bisect_left(runs, ready.get(way.inbound, NEVER), key=lambda run: run.scheduled)
+        runs, earliest = carrying[way.block], ready.get(way.inbound, NEVER)
+        if (way.outbound, way.pull_start) in loaded:
+            earliest = scheduled.get(way.outbound, NEVER)
+        first = bisect_left(runs, earliest, key=lambda run: run.scheduled)
         if way.cars > 0 and first < len(runs) and scenario.window_start <= runs[first].scheduled < scenario.window_end:
             yield place, runs[first], scheduled.get(way.outbound, NEVER) <= runs[first].scheduled

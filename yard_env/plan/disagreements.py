@@ -6,7 +6,7 @@ from typing import Any
 
 from yard_env.plan import layout
 from yard_env.plan.breach import Breach, clock
-from yard_env.plan.records import Outbound, Plan, pulls_taken
+from yard_env.plan.records import BEFORE, Outbound, Plan, pulls_taken
 from yard_env.plan.sheets import Row
 from yard_env.scenario.model import Scenario
 
@@ -68,7 +68,8 @@ def _stated_loads(scenario: Scenario, plan: Plan, rows: Sequence[Row]) -> Iterat
         elif not stated and size not in (None, cars.total()):
             detail = f"it is said to take {size} cars; the itinerary gives it {cars.total()}"
             yield Breach("train differs from the itinerary", detail, *where)
-        loads.append((job, stated or cars, bool(stated) and stated != cars))
+        if job.pull_end != BEFORE:
+            loads.append((job, stated or cars, bool(stated) and stated != cars))
     if any(unlisted for _, _, unlisted in loads):
         yield from _short_supply(scenario, plan, loads)
 
@@ -79,7 +80,7 @@ def _short_supply(scenario: Scenario, plan: Plan, loads: list[tuple[Outbound, Co
     humps = [(job.hump_end, job.train) for job in plan.inbound if job.hump_end is not None and job.train in consists]
     humps.sort(reverse=True)
     bowl: Counter[str] = Counter()
-    for stock in scenario.inventory:
+    for stock in scenario.stock:
         bowl[stock.block] += stock.cars
     for job, load, unlisted in sorted(loads, key=lambda entry: entry[0].pull_start):
         while humps and humps[-1][0] <= job.pull_start:

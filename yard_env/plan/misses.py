@@ -16,7 +16,7 @@ from yard_env.scenario.operations import Run
 class Miss(NamedTuple):
     """Cars of one inbound train and block that miss their first train."""
 
-    inbound: str
+    inbound: str | None  # None for cars that were sorted before a snapshot
     block: str
     cars: int
     first_train: str
@@ -30,7 +30,8 @@ def missed_connections(scenario: Scenario, plan: Plan) -> list[Miss]:
     """Every missed connection with its cause, in the order of the timetable.
 
     Cars that are sorted too late for a punctual departure miss by "held outside", "hump queue", "bowl full",
-    "closure" or "hump left idle". The others miss by "train full", "no engine", "no departure track", "closure" or,
+    "closure" or "hump left idle", or by what happened "before the snapshot".
+    The others miss by "train full", "no engine", "no departure track", "closure" or,
     where nothing stood in the way of one more pull, "left in the bowl".
     """
     missed = [(place, run) for place, run, made in first_trains(scenario, plan) if not made]
@@ -44,12 +45,13 @@ def missed_connections(scenario: Scenario, plan: Plan) -> list[Miss]:
         groups[run, cuts[place].inbound, cuts[place].block, cuts[place].outbound].append(cuts[place])
     misses = []
     for (run, inbound, block, left_on), group in groups.items():
-        train, in_bowl = trains[inbound], group[0].sorted
+        in_bowl = group[0].sorted
         cutoff = run.scheduled - yard.departure_inspection - shortest_pull(yard)
-        cause = hump.cause(train, cutoff) if in_bowl > cutoff else pullback.cause(run, in_bowl, cutoff)
+        cause = hump.cause(trains[inbound], cutoff) if in_bowl > cutoff else pullback.cause(run, in_bowl, cutoff)
         cars, ids = sum(cut.cars for cut in group), tuple(car for cut in group for car in cut.ids if car)
-        misses.append(Miss(train.name, block, cars, run.name, run.scheduled, left_on, cause, ids))
-    return sorted(misses, key=lambda miss: (miss.scheduled, miss.first_train, trains[miss.inbound].due, miss.block))
+        misses.append(Miss(inbound, block, cars, run.name, run.scheduled, left_on, cause, ids))
+    due = {name: train.due for name, train in trains.items()}
+    return sorted(misses, key=lambda miss: (miss.scheduled, miss.first_train, due.get(miss.inbound, -1), miss.block))
 
 
 class _Hump:
@@ -58,6 +60,7 @@ class _Hump:
     def __init__(self, scenario: Scenario, plan: Plan, cuts: list[Cut], closures: Closures) -> None:
         self._yard, self._closures, self._room = scenario.yard, closures, BowlRoom(scenario, cuts, closures)
         self._jobs = {job.train: job for job in plan.inbound}
+        self._known_from = scenario.opens if scenario.snapshot else -NEVER
         rest = scenario.yard.hump_interval
         self._busy = Spans((or_never(job.hump_start), or_never(job.hump_end) + rest) for job in plan.inbound)
         self._obstacles: dict[tuple[str, int], str | None] = {}
@@ -65,12 +68,14 @@ class _Hump:
     def cause(self, train: Train, cutoff: int) -> str:
         """What took most of the train's time, up to the last minute at which its hump job could have started."""
         job, minutes = self._jobs.get(train.name), self._yard.hump_minutes(train.size)
+        if min(cutoff - minutes, or_never(job.hump_start) if job else NEVER) < self._known_from:
+            return "before the snapshot"
         if job is None or job.entry + self._yard.inspection > cutoff - minutes:
             return "held outside"
         inspected, lost = job.entry + self._yard.inspection, Counter({"held outside": job.entry - train.due})
         if or_never(job.hump_start) <= cutoff - minutes:
             return "hump left idle"  # the plan gives the job more time than it needs
-        for now in range(inspected, cutoff - minutes + 1):
+        for now in range(max(inspected, self._known_from), cutoff - minutes + 1):
             if self._closures.forbidding("hump", 1, now, now + minutes):
                 lost["closure"] += 1
             elif other := self._busy.overlapping(now, now + 1):

@@ -10,7 +10,18 @@ from typing import Any
 from yard_env.plan import layout
 from yard_env.plan.breach import Breach
 from yard_env.plan.disagreements import disagreements
-from yard_env.plan.records import UNSTATED, Assignment, Inbound, Itinerary, Outbound, Plan, RunItinerary, Way
+from yard_env.plan.records import (
+    BEFORE,
+    NO_ENGINE,
+    UNSTATED,
+    Assignment,
+    Inbound,
+    Itinerary,
+    Outbound,
+    Plan,
+    RunItinerary,
+    Way,
+)
 from yard_env.plan.sheets import Row, read_sheets
 from yard_env.scenario.model import Scenario
 from yard_env.tables.problems import Problems
@@ -34,8 +45,8 @@ def read_plan(scenario: Scenario, path: str | Path) -> tuple[Plan, list[Breach]]
     """
     sheets, problems = read_sheets(scenario, path), Problems()
     inbound = tuple(_inbound(sheets[layout.INBOUND], problems))
+    outbound = tuple(_outbound(sheets[layout.OUTBOUND], problems))
     problems.raise_any()
-    outbound = tuple(_outbound(row.values) for row in sheets[layout.OUTBOUND])
     assignments = tuple(_assignment(row.values, scenario.window_end) for row in sheets[layout.ASSIGNMENTS])
     plan = Plan(inbound, outbound, assignments, ())
     ways = _ways(scenario, plan, sheets[layout.ITINERARY])
@@ -53,12 +64,12 @@ def _ways(scenario: Scenario, jobs: Plan, rows: Sequence[Row]) -> dict[Way, tupl
     ways: dict[Way, list[str]] = defaultdict(list)
     for _, car, ids in rows:
         train, block, leaves_on = car["inbound_train_No"], car["destination_of_block"], car["outbound_train_no"]
-        way = Itinerary(train, block, 0, car[_TRACK] if names_tracks else tracks.track_of(train, block), leaves_on)
-        if leaves_on in runs:
-            starts = pulls[leaves_on]
-            ways[RunItinerary(*way, starts[0] if len(starts) == 1 else car.get(layout.PULL_START))] += ids
-        else:
-            ways[way] += ids
+        starts = pulls[leaves_on]
+        start = starts[0] if len(starts) == 1 else car.get(layout.PULL_START)
+        start = BEFORE if start is None and BEFORE in starts else start
+        track = car[_TRACK] if names_tracks else None if start == BEFORE else tracks.track_of(train, block)
+        way = Itinerary(train, block, 0, track, leaves_on)
+        ways[RunItinerary(*way, start) if leaves_on in runs else way] += ids
     return {way._replace(cars=len(ids)): tuple(ids) for way, ids in ways.items()}
 
 
@@ -71,9 +82,14 @@ def _inbound(rows: Iterable[Row], problems: Problems) -> Iterator[Inbound]:
             problems.add(place, f"{layout.ARRIVAL[entry is not None]} is blank, but the train has entered")
 
 
-def _outbound(values: Mapping[str, Any]) -> Outbound:
-    engine, start, end, departure = (values[header] for header in layout.PULL)
-    return Outbound(values["outbound_train_no"], engine, start, end, departure, values["departure_track_no"])
+def _outbound(rows: Iterable[Row], problems: Problems) -> Iterator[Outbound]:
+    for place, values, _ in rows:
+        engine, start, end, departure = pull = [values[header] for header in layout.PULL]
+        if (engine, start, end) == (None, None, None):
+            engine, start, end = NO_ENGINE, BEFORE, BEFORE
+        elif None in pull[:3]:
+            problems.add(place, f"{layout.PULL[pull.index(None)]} is blank, but the rest of the pull is not")
+        yield Outbound(values["outbound_train_no"], engine, start, end, departure, values["departure_track_no"])
 
 
 def _assignment(values: Mapping[str, Any], window_end: int) -> Assignment:
@@ -85,7 +101,7 @@ class _AssignedTracks:
     """Where cars can have gone, for an itinerary that names no classification track, like the statement's Table 8."""
 
     def __init__(self, scenario: Scenario, inbound: Iterable[Inbound], assignments: Iterable[Assignment]) -> None:
-        self._inventory = scenario.inventory
+        self._inventory = scenario.stock
         self._jobs: dict[str | None, Inbound] = {job.train: job for job in inbound}
         self._spans: dict[str, dict[int, list[Assignment]]] = defaultdict(lambda: defaultdict(list))
         for row in sorted(assignments, key=lambda row: row.start):

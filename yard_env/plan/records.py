@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 UNSTATED = -1  # the classification track of cars for which a plan's file leaves a choice of several
+BEFORE = -1  # the start and end of the pulls that ended before a snapshot. One record stands for all those of a train
+NO_ENGINE = 0  # the engine of that record
 
 
 class Inbound(NamedTuple):
@@ -43,7 +45,7 @@ class Assignment(NamedTuple):
 class Itinerary(NamedTuple):
     """Cars of one block that take the same way through the yard."""
 
-    inbound: str | None  # None for initial inventory
+    inbound: str | None  # None for initial inventory, and for the cars that a snapshot has sorted
     block: str
     cars: int
     track: int | None  # classification track; None until their hump job starts

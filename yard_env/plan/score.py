@@ -11,7 +11,7 @@ import numpy as np
 
 from yard_env.limits import NEVER
 from yard_env.plan.connections import first_trains, runs_in_window
-from yard_env.plan.records import Plan, outbound_trains
+from yard_env.plan.records import BEFORE, Plan, outbound_trains
 from yard_env.plan.timeline import Ints, or_never, timeline, wait_stages
 from yard_env.scenario.model import DAY, Scenario
 
@@ -34,7 +34,8 @@ class Score:
         cars_per_day: The same, for each 24 hours.
         trains: The outbound trains of the whole plan, warm-up included.
         trains_per_day: The departures for each 24 hours.
-        undersized_trains: The trains of the whole plan below `min_train`. A timetabled run is never one.
+        undersized_trains: The trains of the whole plan below `min_train`. A timetabled run is never one, nor
+            is a train that a snapshot has on a departure track.
         held_trains: The inbound trains that wait outside the yard.
         held_minutes: The minutes that those trains wait outside, in all.
         max_held: The most minutes that one train waits outside.
@@ -105,7 +106,8 @@ def score(scenario: Scenario, plan: Plan) -> Score:
     each_wait = np.repeat(waits, cars) if count else np.zeros(1, np.int64)
     sizes = np.bincount(times.outbound, times.cars, len(plan.outbound) + 1)[:-1]
     trains, runs = outbound_trains(plan), {run.name for run in scenario.runs}
-    unscheduled = np.array([job.train not in runs for job in plan.outbound], bool)
+    given = {train.train for train in scenario.snapshot.outbound} if scenario.snapshot else set()
+    unscheduled = np.array([job.train not in runs and job.train not in given for job in plan.outbound], bool)
     scheduled = runs_in_window(scenario)
     punctual = [trains[run.name].departure == run.scheduled for run in scheduled if run.name in trains]
     entries = {job.train: job.entry for job in plan.inbound}
@@ -149,7 +151,9 @@ def _utilisation(scenario: Scenario, plan: Plan) -> dict[str, float]:
     arrivals, pulls, trains = plan.inbound, plan.outbound, outbound_trains(plan).values()
     return {
         "hump": share(1, ((or_never(j.hump_start), or_never(j.hump_end) + yard.hump_interval) for j in arrivals)),
-        "engines": share(yard.pull_engines, ((j.pull_start, j.pull_end + yard.pull_gap) for j in pulls)),
+        "engines": share(
+            yard.pull_engines, ((j.pull_start, j.pull_end + yard.pull_gap) for j in pulls if j.pull_end != BEFORE)
+        ),
         "receiving": share(len(yard.receiving), ((j.entry, or_never(j.hump_start)) for j in arrivals)),
         "classification": share(len(yard.classification), ((row.start, row.end) for row in plan.assignments)),
         "departure": share(len(yard.departure), ((j.pull_start, or_never(j.departure)) for j in trains)),

@@ -14,6 +14,7 @@ from yard_env.plan.connections import shortest_pull
 from yard_env.plan.names import Names, consist_parser, label_parser
 from yard_env.plan.time_cells import HOUR, Time, read_day, read_time, unit_of
 from yard_env.scenario.model import DAY, Scenario
+from yard_env.scenario.snapshot import Snapshot
 from yard_env.tables import cells
 from yard_env.tables.books import Book, open_book
 from yard_env.tables.cells import Cell
@@ -76,7 +77,7 @@ def read_sheets(scenario: Scenario, path: str | Path) -> dict[str, list[Row]]:
     found, faults = {}, {sheet: _ByColumn() for sheet in _REQUIRED}
     for sheet in _REQUIRED:
         with problems.collect():
-            table = _find(book, sheet, list(_columns(sheet, parsers)))
+            table = _find(book, sheet, list(_columns(sheet, parsers, bool(scenario.snapshot))))
             found[sheet] = list(_rows(table, faults[sheet], merge=sheet == layout.ITINERARY))
     unit = HOUR
     try:
@@ -96,8 +97,9 @@ def read_sheets(scenario: Scenario, path: str | Path) -> dict[str, list[Row]]:
     return found
 
 
-def _columns(sheet: str, parsers: Mapping[str, Callable[[Cell], Any]]) -> Iterator[Column]:
+def _columns(sheet: str, parsers: Mapping[str, Callable[[Cell], Any]], snapshot: bool) -> Iterator[Column]:
     required, blank = _REQUIRED[sheet]
+    blank = (*blank, *layout.PULL) if snapshot else blank  # the pulls that ended before it are not known
     for header in (*layout.HEADERS[sheet], *[layout.CAR_ID] * (sheet == layout.ITINERARY)):
         if header not in _UNREAD:
             parse = parsers["time" if layout.is_time(header) else header.lower()]
@@ -180,12 +182,15 @@ def _parsers(scenario: Scenario) -> dict[str, Callable[[Cell], Any]]:
     identity, block, trains = scenario.identity, Names(scenario.blocks), [train.name for train in scenario.trains]
     numbers = ((name[1:], name) for name in trains if re.fullmatch(r"i\d+", name))
     symbols = ((identity.symbols[name], name) for name in trains if name in identity.symbols)
+    snapshot = scenario.snapshot or Snapshot()
+    cars = [car for cut in (*snapshot.bowl, *snapshot.aboard) for car in cut.ids]
+    cars += (car for blocks in identity.car_ids.values() for ids in blocks.values() for car in ids)
     return dict.fromkeys(_DAYS, partial(read_day, identity)) | {
         "time": partial(read_time, identity),
         "block": block,
         "destination_of_block": block,
         "inbound_train_no": Names(trains, (*numbers, *symbols)),
-        "outbound_train_no": Names(run.name for run in scenario.runs),
+        "outbound_train_no": Names([*scenario.scheduled, *(train.train for train in snapshot.outbound)]),
         "receiving_track_no": label_parser("R", "r|receiving|track"),
         "track": label_parser("C", "c|classification|track"),
         "classification_track_no": label_parser("C", "c|classification|track"),
@@ -193,5 +198,5 @@ def _parsers(scenario: Scenario) -> dict[str, Callable[[Cell], Any]]:
         "pullback_engine_no": label_parser("", "[a-z]+"),
         "number_of_railcars": cells.whole,
         layout.CONSIST: consist_parser(block),
-        layout.CAR_ID: Names(car for blocks in identity.car_ids.values() for ids in blocks.values() for car in ids),
+        layout.CAR_ID: Names(cars),
     }

@@ -13,7 +13,7 @@ from yard_env.files import require_writable
 from yard_env.plan import layout
 from yard_env.plan.cuts import bowl_label, car_ids
 from yard_env.plan.own_names import id_column, with_own_names
-from yard_env.plan.records import UNSTATED, Inbound, Outbound, Plan, Way, pulls_taken
+from yard_env.plan.records import BEFORE, UNSTATED, Inbound, Outbound, Plan, Way, pulls_taken
 from yard_env.scenario.model import DAY, Scenario
 from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
 
@@ -79,7 +79,7 @@ def _tables(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
     tables = {sheet: with_own_names(scenario, sheet, _frame(layout.HEADERS[sheet], rows[sheet])) for sheet in rows}
     each_car = tables[layout.ITINERARY].take(np.repeat(np.arange(len(ways)), [max(way.cars, 0) for way in ways]))
     tables[layout.ITINERARY] = each_car.assign(car_no=np.arange(1, len(each_car) + 1))
-    if scenario.identity.car_ids or plan.car_ids:
+    if scenario.has_car_ids or plan.car_ids:
         column = id_column(group for train in order for group in ids[train])
         tables[layout.ITINERARY].insert(len(layout.HEADERS[layout.ITINERARY]), layout.CAR_ID, column)
     return tables
@@ -104,6 +104,9 @@ def _arrival(job: Inbound) -> Row:
 
 
 def _pull(job: Outbound) -> Row:
+    if job.pull_end == BEFORE:
+        day, departure = (None, None) if job.departure is None else _dated(job.departure)
+        return day, None, None, None, departure
     day, *times = _dated(job.pull_start, job.pull_end, job.departure)
     return day, job.engine, *times
 
@@ -135,7 +138,8 @@ def _by_track(ways: Iterable[Way], form: str) -> str | None:
 
 
 def _hump_states(scenario: Scenario, plan: Plan, brought: dict[str | None, list[Way]]) -> Iterator[Row]:
-    yield *_dated(scenario.opens), "Hump", None
+    if not (scenario.snapshot and scenario.snapshot.on_hump):
+        yield *_dated(scenario.opens), "Hump", None
     jobs = [(j.hump_start, j.hump_end, j.track, j.train) for j in plan.inbound if j.hump_start is not None]
     for start, end, track, train in sorted(jobs, key=lambda job: job[0]):
         yield *_dated(start), f"R{track}", None
@@ -144,9 +148,11 @@ def _hump_states(scenario: Scenario, plan: Plan, brought: dict[str | None, list[
 
 
 def _engine_states(scenario: Scenario, plan: Plan, taken: dict[Outbound, list[Way]]) -> Iterator[Row]:
-    jobs = sorted(plan.outbound, key=lambda job: job.pull_start)
+    jobs = sorted((job for job in plan.outbound if job.pull_end != BEFORE), key=lambda job: job.pull_start)
+    busy = {pull.engine for pull in scenario.snapshot.pulls} if scenario.snapshot else ()
     for engine in sorted({*range(1, scenario.yard.pull_engines + 1), *(job.engine for job in jobs)}):
-        yield engine, *_dated(scenario.opens), "Pullback", None
+        if engine not in busy:
+            yield engine, *_dated(scenario.opens), "Pullback", None
         for job in jobs:
             if job.engine == engine:
                 yield engine, *_dated(job.pull_start), _by_track(taken[job], "C{}/{}"), None

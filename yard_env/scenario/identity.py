@@ -32,6 +32,13 @@ class Identity:
         shift = sum(forward for at, forward in self.clock_changes if at <= minute)
         return dt.datetime.combine(self.first_date, dt.time()) + dt.timedelta(minutes=minute + shift)
 
+    def clock(self, minute: int) -> str:
+        """A minute of the run as people read it: "day 3 10:58" or, with dates, "2026-03-16 10:58"."""
+        if local := self.local_time(int(minute)):
+            return f"{local:%Y-%m-%d %H:%M}"
+        day, offset = divmod(minute, DAY)
+        return f"day {day + 1} {offset // 60:02}:{offset % 60:02}"
+
     def minute_of(self, day: int, clock: int) -> int:
         """The minute of the run at which the clock shows `clock` minutes past 00:00 of a day, for the first time."""
         minute = (day - 1) * DAY + clock

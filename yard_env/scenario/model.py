@@ -12,9 +12,11 @@ from yard_env.errors import InputError
 from yard_env.limits import DAY as DAY
 from yard_env.limits import MAX_PULL as MAX_PULL
 from yard_env.limits import is_whole, out_of_range
+from yard_env.scenario.contradictions import contradictions
 from yard_env.scenario.identity import Identity
 from yard_env.scenario.operations import ClosedSpan, Closure, Departure, Run, resources_of, runs_of, spans_of
 from yard_env.scenario.reading import Reading
+from yard_env.scenario.snapshot import Snapshot
 from yard_env.scenario.yard import Yard as Yard
 
 _NO_IDENTITY = Identity()
@@ -71,6 +73,7 @@ class Scenario:
         closures: When the hump, engines and tracks cannot be used.
         identity: The railroad's own dates, train symbols and car ids.
         reading: How the train list was understood, unless it was in the official layout.
+        snapshot: What stands where at `opens`, in a yard that is already at work. It takes the place of `inventory`.
 
     Raises:
         InputError: The parts do not fit together. Every problem is listed.
@@ -88,6 +91,7 @@ class Scenario:
     closures: tuple[Closure, ...] = field(default=(), repr=False)
     identity: Identity = field(default=_NO_IDENTITY, repr=False)
     reading: Reading | None = field(default=None, repr=False, compare=False)
+    snapshot: Snapshot | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "departures", tuple(row._replace(blocks=(*row.blocks,)) for row in self.departures))
@@ -96,7 +100,10 @@ class Scenario:
         object.__setattr__(self, "inventory", tuple(sorted(self.inventory)))
         if self.announced is not None:
             object.__setattr__(self, "announced", _in_order(self.announced))
-        if problems := list(self._problems()):
+        problems = list(self._problems())
+        if self.snapshot and not problems:
+            problems = [f"in the snapshot, {found.cause}" for found in contradictions(self, self.snapshot)]
+        if problems:
             raise InputError(*(f"{self.name}: {problem}" for problem in problems))
 
     @property
@@ -112,12 +119,20 @@ class Scenario:
         return tuple(runs_of(self.departures, self.identity, range(1, self._last_day + 1)))
 
     @cached_property
+    def scheduled(self) -> Mapping[str, int]:
+        """The minute at which each of `runs` should leave, by its name."""
+        return {run.name: run.scheduled for run in self.runs}
+
+    @cached_property
     def closed(self) -> tuple[ClosedSpan, ...]:
         """Each occurrence of a closure that ends after the run opens, for each resource, in order of time."""
         longest = max((row.end for row in self.closures if row.day is None), default=0)
+        memory = self.snapshot and self.snapshot.memory  # a run that goes on opened when the counting began
         days = range(1 - longest // DAY, self._last_day + 1)
         spans = spans_of(self.closures, self.identity, days, self.yard.pull_engines)
-        return tuple(span for span in spans if span.end > max(span.start, self.opens))
+        return tuple(
+            span for span in spans if span.end > max(span.start, memory.counted_from if memory else self.opens)
+        )
 
     @property
     def _last_day(self) -> int:
@@ -125,14 +140,38 @@ class Scenario:
 
     @cached_property
     def blocks(self) -> tuple[str, ...]:
-        """Every block that arrives, is announced or is in stock, sorted by name."""
+        """Every block that arrives, is announced, is in stock or is named by the snapshot, sorted by name."""
         consists = (train.cars for train in (*self.trains, *(self.announced or ())))
-        return tuple(sorted({stock.block for stock in self.inventory}.union(*consists)))
+        standing = self.snapshot.blocks if self.snapshot else {stock.block for stock in self.inventory}
+        return tuple(sorted(standing.union(*consists)))
+
+    @cached_property
+    def stock(self) -> tuple[Stock, ...]:
+        """The cars on each classification track when the run opens, by the inventory or the snapshot."""
+        cars: Counter[tuple[int, str]] = Counter()
+        for track, block, number, *_ in self.snapshot.bowl if self.snapshot else self.inventory:
+            cars[track, block] += number
+        return tuple(sorted(Stock(*place, number) for place, number in cars.items()))
+
+    @property
+    def has_car_ids(self) -> bool:
+        """Whether the id of any car is known."""
+        standing = (*self.snapshot.bowl, *self.snapshot.aboard) if self.snapshot else ()
+        return bool(self.identity.car_ids) or any(cut.ids for cut in standing)
 
     @cached_property
     def cars(self) -> int:
-        """The number of cars, with the initial inventory."""
-        return sum(train.size for train in self.trains) + sum(stock.cars for stock in self.inventory)
+        """The number of cars, with those that stand in the yard when the run opens."""
+        standing = (*self.snapshot.bowl, *self.snapshot.aboard) if self.snapshot else self.inventory
+        return sum(train.size for train in self.trains) + sum(cut.cars for cut in standing)
+
+    def clock(self, minute: int) -> str:
+        """A time as people read it: "day 3 10:58", or "2026-03-16 10:58" in a scenario with dates.
+
+        Args:
+            minute: Minutes from day 1, 00:00.
+        """
+        return self.identity.clock(minute)
 
     def unused_names(self) -> Iterator[str]:
         """Names for added trains."""
@@ -168,6 +207,8 @@ class Scenario:
                 yield f"train {train.name} has no cars, or a block with none"
             if train.size > longest:
                 yield f"train {train.name} has {train.size} cars; the longest receiving track holds {longest}"
+        if self.snapshot and self.inventory:
+            yield "it has both a snapshot and an initial inventory; list those cars in the snapshot"
         bowl, stocked = self.yard.classification, set()
         for track, _, cars in self.inventory:
             if not 1 <= track <= len(bowl):

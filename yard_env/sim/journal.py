@@ -6,7 +6,9 @@ from itertools import count
 import numpy as np
 
 from yard_env.plan.records import Assignment, Inbound, Itinerary, Outbound, Plan, RunItinerary, Way
+from yard_env.plan.standing import begun
 from yard_env.scenario.model import Scenario
+from yard_env.scenario.snapshot import Snapshot
 from yard_env.sim.state import ENTERED, ENTRY, HUMPED, LEFT, NONE, PLACED, PULLED
 
 
@@ -50,16 +52,32 @@ class _Bowl:
             self.itineraries += [Itinerary(train, block, cars, track, None) for train, cars in cuts]
 
 
+def _opening_bowl(scenario: Scenario, given: Plan, humping: str | None) -> _Bowl:
+    """With the cars that stand there, less those of running pulls, and those on their way from the hump."""
+    bowl, pulls = _Bowl(), {job.train: job for job in given.outbound}
+    for stock in scenario.stock:
+        bowl.place(stock.track, stock.block, None, stock.cars, scenario.opens)
+    for way in given.itineraries:
+        if way.track is None or way.outbound is None:
+            bowl.itineraries.append(way)
+        else:
+            bowl.take(way.track, way.block, way.cars, pulls[way.outbound], way.pull_start is not None)
+    for cut in scenario.snapshot.incoming if scenario.snapshot else ():
+        bowl.place(cut.track, cut.block, humping, cut.cars, scenario.opens)
+    return bowl
+
+
 def read_journal(scenario: Scenario, journal: np.ndarray, s: np.void) -> Plan:
     """`s` is the state after the journal's last entry."""
-    inbound: dict[str, Inbound] = {}
-    outbound: list[Outbound] = []
-    bowl, blocks, humping, unscheduled = _Bowl(), scenario.blocks, None, count(1)
+    given, snapshot, blocks = begun(scenario), scenario.snapshot or Snapshot(), scenario.blocks
+    inbound, humping = {job.train: job for job in given.inbound}, snapshot.on_hump.train if snapshot.on_hump else None
+    taken = {*snapshot.left, *(job.train for job in given.outbound)}
+    unscheduled = (name for number in count(snapshot.next_number) if (name := f"o{number}") not in taken)
     waiting = s["departure"][["run", "departs"]].tolist()
     left = journal[journal["what"] == LEFT][["run", "time"]].tolist()
     leaves = {scenario.runs[run].name: time for run, time in (*waiting, *left) if run != NONE}
-    for stock in scenario.inventory:
-        bowl.place(stock.track, stock.block, None, stock.cars, scenario.opens)
+    outbound = [job._replace(departure=leaves.get(job.train, job.departure)) for job in given.outbound]
+    bowl = _opening_bowl(scenario, given, humping)
     for what, time, until, subject, track, cars, departs, run in journal.tolist():
         if what == PLACED:
             bowl.place(track + 1, blocks[subject], humping, cars, time)
@@ -70,7 +88,7 @@ def read_journal(scenario: Scenario, journal: np.ndarray, s: np.void) -> Plan:
             humping = scenario.trains[subject].name
             inbound[humping] = inbound[humping]._replace(hump_start=time, hump_end=until)
         elif what == PULLED:
-            name = f"o{next(unscheduled)}" if run == NONE else scenario.runs[run].name
+            name = next(unscheduled) if run == NONE else scenario.runs[run].name
             outbound.append(Outbound(name, subject + 1, time, until, leaves.get(name, departs), track + 1))
         elif what != LEFT:
             bowl.take(track + 1, blocks[subject], cars, outbound[-1], outbound[-1].train in leaves)

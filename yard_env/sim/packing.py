@@ -9,6 +9,7 @@ import numpy as np
 from yard_env.limits import NEVER
 from yard_env.scenario.model import DAY, Scenario, Train, Yard
 from yard_env.sim.operations import set_operations, with_operations
+from yard_env.sim.resuming import set_snapshot
 from yard_env.sim.state import CUT, LINEUP_TYPES, NONE, STATE, TRAIN, Lineup
 from yard_env.traffic.generator import DAYS, WARM_UP_DAYS, Preset
 
@@ -32,6 +33,8 @@ def pack(scenario: Scenario) -> tuple[np.ndarray, Lineup]:
         s["bowl"]["block"][track - 1], s["bowl"]["cars"][track - 1] = index[block], cars
         s["blocks"]["stocked"][index[block]] += cars
         s["waiting"] += cars
+    if scenario.snapshot:
+        set_snapshot(s, lineup, scenario, scenario.snapshot)
     return state, lineup
 
 

@@ -86,6 +86,10 @@ class Noise:
             if running
         ]
         trains = self._close_line(trains + self._extras(scenario, adding), scenario, closing)
+        if scenario.snapshot:  # what has happened stays as it is, and nothing else has
+            there = {train.name: train for train in scenario.trains if train.due <= scenario.opens}
+            coming = (t._replace(due=max(t.due, scenario.opens + 1)) for t in trains if t.name not in there)
+            trains = [*there.values(), *coming]
         closures = (*scenario.closures, *self._break_down(scenario, breaking))
         return replace(scenario, trains=tuple(trains), announced=scenario.expected, closures=closures)
 

@@ -60,7 +60,16 @@ def _runs(verdict: Verdict) -> pd.DataFrame:
 def _misses(verdict: Verdict) -> pd.DataFrame:
     scenario = verdict.scenario
     rows = [
-        (run, clock(scheduled, scenario), train_label(inbound, scenario), block, cars, cause, left_on, ", ".join(ids))
+        (
+            run,
+            clock(scheduled, scenario),
+            inbound and train_label(inbound, scenario),
+            block,
+            cars,
+            cause,
+            left_on,
+            ", ".join(ids),
+        )
         for inbound, block, cars, run, scheduled, left_on, cause, ids in verdict.misses
     ]
     columns = ["first train", "scheduled", "inbound train", "block", "cars", "cause", "leaves on", "car ids"]

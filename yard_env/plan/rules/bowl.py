@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from yard_env.limits import NEVER
 from yard_env.plan.breach import Breach, clock
 from yard_env.plan.cuts import Cut
-from yard_env.plan.records import UNSTATED, Plan
+from yard_env.plan.records import BEFORE, UNSTATED, Plan
 from yard_env.plan.rules.uses import Use, clashes
 from yard_env.scenario.model import Scenario
 
@@ -27,7 +27,7 @@ def bowl_breaches(scenario: Scenario, plan: Plan, cuts: Sequence[Cut]) -> Iterat
         yield Breach("block assignment conflict", f"block {use.user}: {detail}", None, f"C{use.resource}", use.start)
 
     standing: dict[int, list[Cut]] = defaultdict(list)
-    for cut in sorted((cut for cut in cuts if cut.humped < NEVER), key=lambda cut: cut[:4]):
+    for cut in sorted((cut for cut in cuts if cut.humped < NEVER and cut.gone != BEFORE), key=lambda cut: cut[:4]):
         if cut.track is None:
             detail = f"{cut.described} are on no classification track"
             yield Breach("humped onto no track", detail, cut.inbound, None, cut.humped)

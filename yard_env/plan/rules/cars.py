@@ -42,7 +42,9 @@ def conservation_breaches(scenario: Scenario, plan: Plan) -> Iterator[Breach]:
     missing: Counter[tuple[str | None, int | None, str]] = Counter()
     missing.update({(train.name, None, block): cars for train in scenario.trains for block, cars in train.cars.items()})
     vague = {way.block for way in plan.itineraries if way.inbound is None and way.track == UNSTATED}
-    for stock in scenario.inventory:
+    for cut in scenario.snapshot.aboard if scenario.snapshot else ():
+        missing[None, None, cut.block] += cut.cars
+    for stock in scenario.stock:
         missing[None, UNSTATED if stock.block in vague else stock.track, stock.block] += stock.cars
     for way in plan.itineraries:
         missing[way.inbound, way.track if way.inbound is None else None, way.block] -= way.cars

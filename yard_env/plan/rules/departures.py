@@ -8,11 +8,13 @@ from itertools import pairwise
 from yard_env.plan.breach import Breach, clock
 from yard_env.plan.connections import most_cars
 from yard_env.plan.cuts import Cut
-from yard_env.plan.records import Outbound, Plan, outbound_trains
+from yard_env.plan.records import BEFORE, Outbound, Plan, outbound_trains
 from yard_env.plan.rules.uses import Use, clashes
 from yard_env.plan.timeline import or_never
 from yard_env.scenario.model import MAX_PULL, Scenario
 from yard_env.scenario.operations import Run
+from yard_env.scenario.snapshot import Snapshot
+from yard_env.scenario.under_way import leaving_times, ready_to_leave
 
 
 def departure_breaches(scenario: Scenario, plan: Plan, cuts: Sequence[Cut]) -> Iterator[Breach]:
@@ -26,14 +28,24 @@ def departure_breaches(scenario: Scenario, plan: Plan, cuts: Sequence[Cut]) -> I
     combinations = [set(blocks) for blocks in yard.combinations]
     timetabled = {block for row in scenario.departures for block in row.blocks}
     leaving = [(train.departure, name) for name, train in trains.items() if train.departure is not None]
-    line = _Line(leaving, yard.outbound_interval)
+    snapshot = scenario.snapshot or Snapshot()
+    line = _Line([*leaving, *((time, name) for name, time in snapshot.left.items())], yard.outbound_interval)
+    ends, planned = {pull.train: pull.end for pull in snapshot.pulls}, leaving_times(scenario, snapshot)
+    as_given = {  # the snapshot's trains that get no more cars, with the minute from which each may leave
+        row.train: max(ready_to_leave(scenario, snapshot, row), scenario.opens + 1)
+        for row in snapshot.outbound
+        if row.train in trains and trains[row.train].pull_end == ends.get(row.train, BEFORE)
+    }
     for name, train in trains.items():
-        yield from _any_train(scenario, train)
+        yield from _any_train(scenario, train, as_given.get(name, train.pull_end + yard.departure_inspection))
         if name in runs:
             yield from _run_load(scenario, runs[name], train, consists[name])
             yield from _run_pulls(scenario, pulls[name])
-            yield from _run_times(scenario, runs[name], train, line)
-        else:
+            if name not in as_given:
+                yield from _run_times(scenario, runs[name], train, line)
+            elif train.departure != planned[name]:
+                yield from _late(scenario, train, as_given[name], line)
+        elif name not in as_given:
             yield from _unscheduled_load(scenario, train, consists[name], combinations, timetabled)
 
     stays = (Use(train.track, train.pull_start, or_never(train.departure), name) for name, train in trains.items())
@@ -41,6 +53,11 @@ def departure_breaches(scenario: Scenario, plan: Plan, cuts: Sequence[Cut]) -> I
         yield Breach("departure track conflict", detail, use.user, f"D{use.resource}", use.start)
     for use, detail in clashes(scenario, (Use(1, time, time, name) for time, name in leaving), yard.outbound_interval):
         yield Breach("departures too close", f"the line: {detail}", use.user, f"D{trains[use.user].track}", use.start)
+    for time, other in [max((time, name) for name, time in snapshot.left.items())] if snapshot.left else ():
+        for departure, name in leaving:
+            if departure < time + yard.outbound_interval:
+                detail = f"{other} left at {clock(time, scenario)}"
+                yield Breach("departures too close", detail, name, f"D{trains[name].track}", departure)
 
 
 class _Line:
@@ -61,13 +78,13 @@ class _Line:
         return ready
 
 
-def _any_train(scenario: Scenario, train: Outbound) -> Iterator[Breach]:
+def _any_train(scenario: Scenario, train: Outbound, inspected: int) -> Iterator[Breach]:
     yard, where = scenario.yard, (train.train, f"D{train.track}", train.pull_start)
     if not 1 <= train.track <= len(yard.departure):
         yield Breach("unknown track", f"the yard has D1 to D{len(yard.departure)}", *where)
     if train.departure is None:
         yield Breach("incomplete job", "the train has no departure time", *where)
-    elif train.departure < (inspected := train.pull_end + yard.departure_inspection):
+    elif train.departure < inspected:
         detail = f"it ends at {clock(inspected, scenario)}"
         yield Breach("leaves before inspection ends", detail, train.train, f"D{train.track}", train.departure)
 
@@ -122,5 +139,11 @@ def _run_times(scenario: Scenario, run: Run, train: Outbound, line: _Line) -> It
         return
     if train.departure < run.scheduled:
         yield Breach("leaves early", f"it is scheduled for {clock(run.scheduled, scenario)}", *where)
-    elif (clear := line.first_clear(max(run.scheduled, inspected), train.departure)) < train.departure:
+    else:
+        yield from _late(scenario, train, max(run.scheduled, inspected), line)
+
+
+def _late(scenario: Scenario, train: Outbound, ready: int, line: _Line) -> Iterator[Breach]:
+    if train.departure is not None and (clear := line.first_clear(ready, train.departure)) < train.departure:
+        where = train.train, f"D{train.track}", train.departure
         yield Breach("leaves late", f"it is ready, and the line is clear, at {clock(clear, scenario)}", *where)
