@@ -10,7 +10,13 @@ from yard_env import Closure, Departure, Scenario, Stock, Train, Yard
 
 def quick(examples):
     """Seeded, and without shrinking, which takes minutes on a whole scenario."""
-    return settings(max_examples=examples, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
+    return settings(
+        max_examples=examples,
+        derandomize=True,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+        phases=[Phase.generate],
+    )
 
 
 @st.composite

@@ -12,6 +12,7 @@ from agents.ppo.dispatcher import PPODispatcher, Scorers
 from agents.rollouts.branching import ask_policy, resume
 from agents.rollouts.stored import save
 from yard_env.compiled import kernel
+from yard_env.cores import local_cores
 from yard_env.scenario.model import Scenario
 from yard_env.sim.clock import step
 from yard_env.sim.state import ASSIGN, MAX_CANDIDATES, Lineup
@@ -32,8 +33,9 @@ class Lessons(NamedTuple):
     costs: np.ndarray  # (decisions, candidates) in logits above the best one; infinite for one that was not judged
 
 
-def gather(teach: Callable[[int], list[Lesson]], seeds: Iterator[int], count: int, threads: int) -> Lessons:
-    """The first `count` lessons from the episodes of these seeds, on any number of threads."""
+def gather(teach: Callable[[int], list[Lesson]], seeds: Iterator[int], count: int) -> Lessons:
+    """The first `count` lessons from the episodes of these seeds, on all cores and whatever their number."""
+    threads = local_cores()
     found: list[Lesson] = []
     with ThreadPoolExecutor(threads) as pool:
         running, empty = [pool.submit(teach, next(seeds)) for _ in range(threads)], 0

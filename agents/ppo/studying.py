@@ -27,7 +27,6 @@ def imitate_the_rule(policy: YardPolicy, recipe: Recipe, curriculum: Curriculum)
         lambda seed: from_the_rule(short(seed), recipe.observation_version, seed),
         _seeds(recipe, 0),
         recipe.rule_lessons,
-        recipe.threads,
     )
     rates = np.linspace(_IMITATION_RATE, 0, _IMITATIONS * recipe.rule_lessons // _BATCH + 2)[:-1].tolist()
     study(policy, torch.optim.Adam(policy.scorers.parameters(), fused=True), [lessons], rates, imitate=True)
@@ -40,7 +39,7 @@ def look_ahead_rounds(policy: YardPolicy, recipe: Recipe, curriculum: Curriculum
     for number in range(done, recipe.rounds):
         weights = {name: tensor.numpy() for name, tensor in policy.state_dict().items()}
         teach = partial(_teach, curriculum, PPODispatcher(Scorers.from_weights(weights, policy.layout)))
-        kept.append(gather(teach, _seeds(recipe, number + 1), recipe.round_lessons, recipe.threads))
+        kept.append(gather(teach, _seeds(recipe, number + 1), recipe.round_lessons))
         steps = 1 + min(_PASSES, 3 * len(kept)) * recipe.round_lessons // _BATCH
         rate = recipe.round_learning_rate * (1 - number / recipe.rounds)
         study(policy, optimizer, kept, np.linspace(rate, rate / 5, steps).tolist(), imitate=False)

@@ -15,14 +15,11 @@ from rich.console import Console
 from rich.markup import escape
 from rich.progress import Progress, TimeElapsedColumn
 
+from yard_env.cores import local_cores as local_cores
 from yard_env.errors import InputError, RunError
 
 Jobs = Mapping[Any, Callable[[], Any]]
 _CONNECT_SECONDS = 10
-
-
-def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
