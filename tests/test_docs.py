@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from yard_env.observation.v1 import layout
+from yard_env import observation_layout
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "checkpoints/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -42,5 +42,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_observed_value_is_documented():
-    documented = set(re.findall(r"`(\w+)`", (ROOT / "docs/environment.md").read_text(encoding="utf-8")))
-    assert documented >= {*layout.YARD, *layout.GROUP, *(name for row in layout.CANDIDATE.values() for name in row)}
+    documented = set(re.findall(r"`(\w+)`", (ROOT / "docs/observation.md").read_text(encoding="utf-8")))
+    layout = observation_layout(2)
+    names = {*layout.yard, *layout.group, *(name for row in layout.candidate.values() for name in row)}
+    assert documented >= {re.sub(r"run_\d", "run_N", name) for name in names}

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
+from agents.lookahead import LookAhead
 from agents.online import simulate
 from agents.ppo.checkpoint import SHIPPED
 from agents.ppo.dispatcher import PPODispatcher
@@ -16,6 +17,7 @@ from yard_env.simulator import Simulator
 DEFAULT_SECONDS = 30.0
 _EXACT_WORK = 10.0  # CP-SAT's deterministic seconds, under a budget of iterations
 _EXACT_SHARE = 0.9  # of a time limit
+_LOOK_AHEAD_SHARE = 1 / 3  # the most, of what the solver leaves
 Progress = Callable[[float], None]  # the share that is done
 
 
@@ -35,7 +37,10 @@ def search(
     threads: int = 2,
     progress: Progress = lambda _: None,
 ) -> Found:
-    """A plan that is never worse than PPO's, even after Ctrl-C. `iterations` (states branched from) repeats exactly."""
+    """A plan that is never worse than PPO's, even after Ctrl-C, nor than the look-ahead's if there is time for that.
+
+    `iterations` (states branched from) repeats exactly.
+    """
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     policy = PPODispatcher.load(SHIPPED)
     online = simulate(scenario, policy)
@@ -43,7 +48,7 @@ def search(
         return Found(online.plan())
 
     # Told the true arrivals, the policy guides better, and may hold for any train that is really coming.
-    known, solved, interrupted = replace(scenario, announced=None), None, False
+    known, solved, interrupted, others = replace(scenario, announced=None), None, False, [online]
     with ThreadPoolExecutor(threads) as pool:
         beam = Beam(known, policy.net, pool, threads)
         try:
@@ -51,19 +56,33 @@ def search(
 
             small = exact.is_small(scenario)
             beam.compile()
-            _run_beam(beam, known, seconds * (1 - small * _EXACT_SHARE), iterations, seed, progress)
+            left = seconds * (1 - small * _EXACT_SHARE)
+            if iterations is None:
+                ahead, taken = _look_ahead(scenario, policy, left * _LOOK_AHEAD_SHARE)
+                others, left = [online, ahead], left - taken
+            _run_beam(beam, known, left, iterations, seed, progress)
             if small:
                 solved = exact.solve(scenario, seconds * _EXACT_SHARE, work=iterations and _EXACT_WORK, seed=seed)
         except KeyboardInterrupt:
             interrupted = True
-    best = _finished(known, beam.best_actions(), policy)
-    if best.car_minutes > online.car_minutes or best.state["undersized"] > online.state["undersized"]:
-        best = online
+    runs = [_finished(known, beam.best_actions(), policy), *others]
+    allowed = (run for run in runs if run.state["undersized"] <= online.state["undersized"])
+    best = min(allowed, key=lambda run: run.car_minutes)
     progress(1)
     if solved is None:
         return Found(best.plan(), interrupted=interrupted)
     plan = solved.plan if solved.car_minutes <= best.car_minutes else best.plan()
     return Found(plan, solved.bound, solved.interrupted)
+
+
+def _look_ahead(scenario: Scenario, policy: PPODispatcher, seconds: float) -> tuple[Simulator, float]:
+    """The look-ahead's run, which the policy finishes if time runs out, and the seconds that it took."""
+    ahead, first = LookAhead(policy), Simulator(scenario)
+    if not first.finished:
+        ahead(first.decision)  # compiling is not taken from the time limit
+    started = time.monotonic()
+    run = simulate(scenario, lambda decision: (ahead if time.monotonic() - started < seconds else policy)(decision))
+    return run, time.monotonic() - started
 
 
 def _run_beam(
