@@ -41,6 +41,7 @@ def assemble(name: str, site: Site, listed: TrainList, problems: Problems) -> Sc
         inventory=tuple(stock for _, stock in site.inventory),
         identity=_identity(site, listed, end),
         reading=listed.reading,
+        snapshot=site.snapshot,
     )
     _warn_of_window(scenario, listed, window)
     _warn_of_unhumpable(scenario, listed)
@@ -113,6 +114,8 @@ def _warn_of_window(scenario: Scenario, listed: TrainList, window: Window) -> No
     usual_spill = window.end is not None and end % DAY == 0 and all(train.due < end + SPILL for train in late)
     if not usual_spill:
         _warn_of(late, listed, f"left out, due at or after the window's end ({show_day_and_time(end)})")
+    if scenario.snapshot:
+        return
     early = [train for train in scenario.trains if train.due < scenario.opens]
     _warn_of(early, listed, f"held outside until the run opens ({show_day_and_time(scenario.opens)})")
     if scenario.trains and scenario.trains[-1].due < scenario.window_start:

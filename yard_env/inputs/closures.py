@@ -32,7 +32,7 @@ def read_closures(sheet: Sheet, scenario: Scenario, order: str | None, problems:
         raw_column("end", *_ENDS, *(f"{word} time" for word in _ENDS), "ends", "stop", "till", "reopens"),
         *day_columns(*_STARTS),
         raw_column("end_day", *(f"{word} {unit}" for word in _ENDS for unit in ("day", "date")), optional=True),
-        Column("announced", _yes_or_no, aliases=("planned",), optional=True, blank=True, default=True),
+        Column("announced", yes_or_no, aliases=("planned",), optional=True, blank=True, default=True),
     )
     schedule = Schedule(sheet, columns, scenario.identity.first_date, order, problems)
     closures: list[Closure] = []
@@ -102,7 +102,7 @@ def _means_all(part: str, yard: Yard) -> bool:
     return _bare(part).endswith("s") or yard.pull_engines == 1
 
 
-def _yes_or_no(cell: cells.Cell) -> bool:
+def yes_or_no(cell: cells.Cell) -> bool:
     if (written := cells.key(cells.text(cell))) not in ("yes", "y", "true", "1", "no", "n", "false", "0"):
         raise ValueError(f"{cells.show(cell)} is not yes or no")
     return written in ("yes", "y", "true", "1")

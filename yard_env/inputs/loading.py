@@ -11,12 +11,15 @@ from yard_env.inputs import layout, names
 from yard_env.inputs.assembly import add_operations, assemble
 from yard_env.inputs.hints import Hints, merge_hints, parse_hints
 from yard_env.inputs.settings import Settings, build_yard, yard_with_settings
-from yard_env.inputs.site import Site, Unread, Window
+from yard_env.inputs.site import Site, Unread, Window, show_day_and_time
+from yard_env.inputs.snapshot_reader import with_snapshot
+from yard_env.inputs.snapshot_sheets import SnapshotRows, read_snapshot_rows, snapshot_sheets
 from yard_env.inputs.train_list import TrainList, lists_trains, read_trains
 from yard_env.inputs.yard_file import read_yard_file
 from yard_env.inputs.yard_sheets import read_site
 from yard_env.scenario.example import worked_example
 from yard_env.scenario.model import DAY, Scenario
+from yard_env.scenario.snapshot import Snapshot
 from yard_env.tables.books import Book, Sheet, open_book
 from yard_env.tables.problems import Place, Problems, warn
 from yard_env.tables.reading import is_empty
@@ -68,14 +71,16 @@ def load_scenario(
     hints = merge_hints(other.hints if other else {}, asked)
     if isinstance(source, Scenario):
         name, site, listed = source.name, *_take_apart(source)
+        rows, now = None, (source.opens, source.snapshot.blocks) if source.snapshot else None
     else:
         path = _existing(source)
         name = path.resolve().name if path.is_dir() else path.stem
-        site, listed = _read(path, hints, problems, needs_yard=other is None)
+        site, listed, rows = _read(path, hints, problems, needs_yard=other is None)
+        now = (rows.now, rows.blocks) if rows else None
     if other:
         kept = ("window", "inventory", "timetable", "closures")
         site = replace(other, calendar=site.calendar, **{n: getattr(other, n) or getattr(site, n) for n in kept})
-    site = _split_at_spaces(site, listed)
+    site = _split_at_spaces(_opening_at(site, listed, *now, problems) if now else site, listed)
     with problems.collect():
         site = replace(site, yard=yard_with_settings(site.yard, settings)) if settings else site
     with problems.collect():
@@ -85,7 +90,10 @@ def load_scenario(
     scenario = assemble(name, site, listed, problems)
     if isinstance(source, Scenario):
         scenario = replace(scenario, announced=source.announced, identity=source.identity)
-    return add_operations(scenario, site, hints)
+    scenario = add_operations(scenario, site, hints)
+    if isinstance(source, Scenario) and source.snapshot:
+        return replace(scenario, snapshot=source.snapshot)
+    return with_snapshot(scenario, rows) if rows else scenario
 
 
 def built_in_names() -> tuple[str, ...]:
@@ -107,7 +115,24 @@ def _take_apart(scenario: Scenario) -> tuple[Site, TrainList]:
     return site, TrainList(scenario.trains, place, {}, *days, scenario.identity, scenario.reading)
 
 
-def _read(path: Path, hints: Hints, problems: Problems, needs_yard: bool) -> tuple[Site, TrainList]:
+def _opening_at(site: Site, listed: TrainList, now: int, blocks: set[str], problems: Problems) -> Site:
+    """A snapshot opens the run. It is checked last, so until then a stand-in only names its blocks."""
+    window = site.window or Window()
+    end = max(listed.identity.minute_of(listed.last_day + 1, 0), now + DAY) if window.end is None else window.end
+    if end <= now:
+        times = f"{show_day_and_time(end)}, and the snapshot is of {show_day_and_time(now)}"
+        problems.add(site.place, f"the window must end after the snapshot; it ends on {times}")
+    for place, _ in site.inventory[:1]:
+        problems.add(
+            place, "there is a snapshot, so there can be no initial inventory; list these cars in the snapshot"
+        )
+    window = Window(max(now, window.start or 0), max(end, now + 1), now)
+    return replace(site, window=window, snapshot=Snapshot(usual_cars=dict.fromkeys(blocks, 0)))
+
+
+def _read(
+    path: Path, hints: Hints, problems: Problems, needs_yard: bool
+) -> tuple[Site, TrainList, SnapshotRows | None]:
     if path.suffix.lower() == ".toml":
         raise InputError(f"{path}: a yard file has no trains; give a train list or a preset, and this file as --yard")
     book = open_book(path, hints.encoding)
@@ -121,7 +146,9 @@ def _read(path: Path, hints: Hints, problems: Problems, needs_yard: bool) -> tup
             f"has no sheet {layout.PARAMETERS[0]!r}; give the yard with --yard (a TOML file, a workbook or a preset)"
         )
         problems.add(book.place, cause)
-    return site, listed
+    calendar = listed.identity if listed.identity.first_date else site.calendar or listed.identity
+    days = listed.first_day, listed.last_day
+    return site, listed, read_snapshot_rows(book, site.spelling or names.PLAIN, calendar, days, problems)
 
 
 def _no_site(place: Place) -> Site:
@@ -153,6 +180,7 @@ def _train_sheets(book: Book, has_yard: bool, hints: Hints) -> list[Sheet]:
     named = book.find(*layout.TRAINS)
     of_yard = (layout.PARAMETERS, layout.COMBINATIONS, layout.INVENTORY) if has_yard else ()
     known = [book.find(*titles) for titles in (*of_yard, layout.TIMETABLE, layout.CLOSURES)]
+    known += snapshot_sheets(book).values()
     others = [sheet for sheet in book.sheets if sheet not in (named, *known) and _has_content(sheet)]
     trains = [named] if named else [sheet for sheet in others if lists_trains(sheet, hints)]
     if not trains and others and not has_yard:  # so that the fullest sheet says which column it lacks
@@ -172,6 +200,7 @@ def _has_content(sheet: Sheet) -> bool:
 
 def _split_at_spaces(site: Site, listed: TrainList) -> Site:
     blocks = {stock.block for _, stock in site.inventory}.union(*(train.cars for train in listed.trains))
+    blocks |= site.snapshot.blocks if site.snapshot else set()
     combinations = tuple(names.split_at_spaces(combined, blocks, site.spelling) for combined in site.yard.combinations)
     return replace(site, yard=replace(site.yard, combinations=combinations))
 

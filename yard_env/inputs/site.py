@@ -9,6 +9,7 @@ from yard_env.inputs.names import Spelling
 from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY, Stock, Yard
 from yard_env.scenario.operations import Closure, Departure
+from yard_env.scenario.snapshot import Snapshot
 from yard_env.tables import cells, times
 from yard_env.tables.books import Sheet
 from yard_env.tables.problems import Place
@@ -52,6 +53,7 @@ class Site:
     closures: Unread | tuple[Closure, ...] = ()
     calendar: Identity | None = None  # the dates of a workbook whose trains have day numbers
     hints: Mapping[str, Any] = field(default_factory=dict)  # a yard file's fields of `Hints`
+    snapshot: Snapshot | None = None
 
 
 def day_and_time(cell: cells.Cell) -> int:

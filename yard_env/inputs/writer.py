@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -11,6 +12,8 @@ from yard_env.errors import InputError
 from yard_env.inputs import layout, names
 from yard_env.inputs.settings import AREAS, PARSERS
 from yard_env.inputs.site import Window, show_clock, show_day_and_time
+from yard_env.inputs.snapshot_cells import CARS, HEAD, JOBS, TRAINS, read_ids, write_ids
+from yard_env.inputs.snapshot_writer import snapshot_tables
 from yard_env.scenario.model import DAY, Scenario, Yard
 from yard_env.scenario.operations import Closure, Departure
 from yard_env.tables.cells import Cell
@@ -19,7 +22,7 @@ from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_wo
 
 
 def write_scenario(scenario: Scenario, path: str | Path, format: Literal["xlsx", "csv"] = "xlsx") -> None:
-    """Write a workbook, or a folder with a CSV file for each sheet. Arrivals are the actual ones, not the announced."""
+    """Write a workbook, or a folder with a CSV file for each sheet. Only a snapshot keeps its announced trains."""
     if format == "xlsx":
         if Path(path).suffix.lower() != ".xlsx":
             raise InputError(f"{path}: a workbook's name must end in .xlsx; for a folder of CSV files use --format csv")
@@ -41,7 +44,10 @@ def write_scenario(scenario: Scenario, path: str | Path, format: Literal["xlsx",
     operations = {
         layout.TIMETABLE[0]: _timetable(scenario.departures, spelling, scenario),
         layout.CLOSURES[0]: _closures(scenario),
+        **snapshot_tables(scenario, spelling),
     }
+    if scenario.snapshot:  # even when empty, to be filled in
+        sheets |= {name: operations[name] for name in (HEAD, TRAINS, CARS, JOBS)}
     sheets |= {name: rows for name, rows in operations.items() if len(rows) or Path(path, f"{name}.csv").exists()}
     (write_workbook if format == "xlsx" else write_csv_folder)(path, sheets)
 
@@ -120,7 +126,8 @@ def _window_values(scenario: Scenario) -> dict[str, Cell]:
         "evaluation": f"day {first}" if first == last else f"day {first}-day {last}",
     }
     official = Window(start, end, opening_time=start % DAY)
-    if not scenario.trains or official.settle(scenario.trains[0].due // DAY + 1, last)[0] != scenario.opens:
+    implied = scenario.trains and official.settle(scenario.trains[0].due // DAY + 1, last)[0] == scenario.opens
+    if not (implied or scenario.snapshot):
         values["opens"] = show_day_and_time(scenario.opens)
     if scenario.identity.first_date:
         values["first_date"] = str(scenario.identity.first_date)
@@ -160,11 +167,16 @@ def _has_plain_names(scenario: Scenario) -> bool:
     combined = {block for blocks in lists for block in blocks}
     ids = (car for consist in identity.car_ids.values() for cars in consist.values() for car in cars if car)
     others = {*scenario.blocks, *(row.train for row in scenario.departures), *identity.symbols.values(), *ids}
+    cuts = (*scenario.snapshot.bowl, *scenario.snapshot.aboard) if scenario.snapshot else ()
+    if snapshot := scenario.snapshot:
+        trains += [*{cut.inbound for cut in cuts if cut.inbound}, *(train.name for train in scenario.expected)]
+        others |= {*snapshot.left, *(t.train for t in snapshot.outbound), *(c for cut in cuts for c in cut.ids if c)}
     return (
         all(name.isprintable() and "_x" not in name for name in (*trains, *others, *combined))
         and all(_reads_back(plain.read_train, plain.write_train(name), name) for name in trains)
         and all(_reads_back(plain.read_block, name, name) for name in others)
         and all(_reads_back(plain.read_combination, plain.write_combination(blocks), blocks) for blocks in lists)
+        and all(_reads_back(partial(read_ids, plain), write_ids(plain, cut.ids), cut.ids) for cut in cuts if cut.ids)
         and not any(" " in block for block in combined.difference(scenario.blocks))
     )
 
