@@ -1,5 +1,6 @@
 """Nothing is lost in a snapshot: a run goes on from it as it would have."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from agents.online import simulate
 from agents.resume import snapshot_of
 from tests.snapshots.cutting import rest_of, runs
 from tests.strategies import quick
-from yard_env import Simulator, check, score
+from yard_env import InputError, Simulator, check, score
 from yard_env.bounds import lower_bound
 from yard_env.plan.cutting import counted_on, cut_plan
 from yard_env.plan.misses import missed_connections
@@ -72,7 +73,11 @@ def test_a_plan_alone_gives_a_snapshot_that_can_be_planned_scored_and_bounded(ru
     now = cut_plan(scenario, plan, minute, counted_on(scenario, plan, minute, counts_of(scenario)))
     exact = whole.snapshot(minute).snapshot.memory
     assert (now.snapshot.memory.arrived, now.snapshot.memory.trains) == (exact.arrived, exact.trains)
-    for start in (now, replace(now, snapshot=replace(now.snapshot, memory=None))):
+    trains = [train._replace(departs=None, ready=None) for train in now.snapshot.outbound]
+    typed = [now, replace(now, snapshot=replace(now.snapshot, memory=None, outbound=trains, left={}))]
+    with suppress(InputError):  # the tracks that are free now may not hold the cars on the hump
+        typed.append(replace(now, snapshot=replace(typed[1].snapshot, incoming=())))
+    for start in typed:
         rest = simulate(start, dispatcher)
         assert check(start, rest.plan()) == []
         measures = score(start, rest.plan())

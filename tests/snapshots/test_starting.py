@@ -8,7 +8,7 @@ import pytest
 
 from agents import dispatch, exact
 from agents.resume import snapshot_of
-from yard_env import Closure, InputError, Noise, Simulator, StandingCut, check, split_observation, write_plan
+from yard_env import Closure, InputError, Noise, Simulator, StandingCut, check, write_plan
 from yard_env.observation.v1.layout import YARD
 
 
@@ -64,12 +64,13 @@ def test_unknown_times_are_blank_in_a_plan(typed, tmp_path):
 
 def test_standing_cars_are_no_arrivals_and_usual_cars_are(typed):
     def rate(scenario):
-        return split_observation(Simulator(scenario).observation(2), 2)[0][YARD.index("arrival_rate")]
+        return Simulator(scenario).observation(2)[YARD.index("arrival_rate")]
 
     now = typed()
-    assert rate(now) == pytest.approx(42 / 240)  # only Q404, which is announced
+    minutes = Simulator(now).now - now.opens + 240  # until the first decision, and the notice
+    assert rate(now) == pytest.approx(42 / minutes)  # only Q404, which is announced
     usual = typed("snapshot_usual_cars", "", "block,cars_a_day\nCHI,400\nNEW,320\n")
-    assert rate(usual) == pytest.approx((4 * 720 + 42) / (4 * 1440 + 240))
+    assert rate(usual) == pytest.approx((4 * 720 + 42) / (4 * 1440 + minutes))
 
 
 def test_the_single_and_the_batched_environment_start_from_a_snapshot(typed):

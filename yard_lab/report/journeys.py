@@ -9,6 +9,7 @@ from yard_env.plan.breach import clock, train_label
 from yard_env.plan.connections import runs_in_window
 from yard_env.plan.cuts import bowl_label, car_ids
 from yard_env.plan.records import Plan, outbound_trains
+from yard_env.plan.standing import standing_cuts
 from yard_env.plan.timeline import timeline
 from yard_env.scenario.model import Scenario
 from yard_lab.report.page import Section
@@ -79,12 +80,14 @@ def _misses(verdict: Verdict) -> pd.DataFrame:
 
 def car_section(scenario: Scenario, plan: Plan) -> Section:
     """A row for each car whose id is known, with the longest wait first."""
-    times, rows = timeline(scenario, plan), []
+    times, standing, rows = timeline(scenario, plan), standing_cuts(scenario, plan), []
     waits, symbols = times.stage_waits(scenario).sum(axis=0), scenario.identity.symbols
     for place, (way, ids) in enumerate(zip(plan.itineraries, car_ids(scenario, plan), strict=True)):
-        arrival = way.inbound and symbols.get(way.inbound, way.inbound), _when(times.due[place], scenario)
-        journey = (*arrival, bowl_label(way.track), way.outbound, _when(times.departure[place], scenario))
-        rows += [(car, way.block, *journey, waits[place]) for car in ids if car]
+        groups = [(cut.inbound, cut.due, cut.ids) for _, cut in standing.get(place, ())]
+        for train, due, cars in groups or [(way.inbound, times.due[place], ids)]:
+            arrival = train and symbols.get(train, train), _when(due, scenario)
+            journey = (*arrival, bowl_label(way.track), way.outbound, _when(times.departure[place], scenario))
+            rows += [(car, way.block, *journey, waits[place]) for car in cars if car]
     columns = ["car", "block", "inbound train", "due", "track", "outbound train", "leaves", "scored wait, min"]
     table = pd.DataFrame(rows, columns=columns).sort_values(columns[-1], ascending=False, kind="stable")
     return Section("Cars", "Each car under its own id, with the longest wait first.", {"Cars": table})

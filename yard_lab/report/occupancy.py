@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yard_env.plan.records import Plan
+from yard_env.plan.records import Plan, outbound_trains
 from yard_env.plan.timeline import Ints, or_never, timeline
 from yard_env.scenario.model import Scenario
 
@@ -63,7 +63,7 @@ def occupancy(scenario: Scenario, plan: Plan) -> Occupancy:
     for way, stay in zip(plan.itineraries, stays(times.hump_end, times.pull_end), strict=True):
         on_track[way.track].append(stay)
     receiving = steps((job.entry, or_never(job.hump_start), 1) for job in plan.inbound)
-    departure = steps((job.pull_start, or_never(job.departure), 1) for job in plan.outbound)
+    departure = steps((job.pull_start, or_never(job.departure), 1) for job in outbound_trains(plan).values())
     return Occupancy(
         held=steps(stays(times.due, times.entry)),
         receiving=Area(yard.receiving, steps(stays(times.entry, times.hump_start)), receiving),

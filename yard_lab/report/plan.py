@@ -37,7 +37,7 @@ def plan_sections(scenario: Scenario, plan: Plan, verdict: Verdict | None = None
         _occupancy(scenario, plan),
         schedule,
         _waits(scenario, plan, verdict),
-        *([car_section(scenario, plan)] if scenario.identity.car_ids else []),
+        *([car_section(scenario, plan)] if scenario.has_car_ids else []),
     ]
 
 
