@@ -10,7 +10,7 @@ import pytest
 import agents
 from tests.plans import timetabled
 from tests.plans.example import BROKEN, PRINTED, at
-from yard_env import Closure, load_scenario
+from yard_env import Closure, OutboundTrain, ReceivedTrain, Scenario, Snapshot, StandingCut, Train, Yard, load_scenario
 from yard_env.plan.records import Plan
 from yard_env.scenario.example import worked_example
 from yard_env.scenario.identity import Identity
@@ -142,3 +142,24 @@ def test_illegal_plans_are_drawn(show):
 def test_a_span_that_is_out_of_order_is_refused():
     with pytest.raises(ValueError, match="not in order"):
         YardPicture(worked_example(), PRINTED, at("11:00"), at("10:00"))
+
+
+def test_a_snapshot_shows_what_stands_and_who_rests(picture):
+    snapshot = Snapshot(
+        received=(ReceivedTrain("M1", 2, 590),),
+        bowl=(StandingCut(3, "A", 12),),
+        outbound=(OutboundTrain("X1", 1, 650),),
+        aboard=(StandingCut(1, "B", 30),),
+        hump_rests_until=622,
+        engines_rest_until={2: 625},
+    )
+    window = {"opens": 617, "window_start": 617, "window_end": 900}
+    scenario = Scenario(yard=Yard(), trains=(Train("M1", 590, {"A": 20}),), snapshot=snapshot, **window)
+    page = picture(scenario, agents.dispatch(scenario, "greedy"))
+    assert drawn(page) == {("R2", "A"): 20, ("C3", "A"): 12, ("D1", "B"): 30}
+    states = [[card.splitlines()[0].split(" · ")[1] for card in board(page, minute)] for minute in (617, 622, 625)]
+    assert states == [
+        ["resting until 10:22", "idle", "resting until 10:25"],
+        ["idle", "idle", "resting until 10:25"],
+        ["idle", "idle", "idle"],
+    ]

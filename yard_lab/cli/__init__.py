@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from yard_env.errors import InputError, InputWarning, RunError
-from yard_lab.cli import bound, check, evaluate, generate, network, plan, snapshot, study, timetable, train
+from yard_lab.cli import advise, bound, check, evaluate, generate, network, plan, snapshot, study, timetable, train
 from yard_lab.cli._hidden import only_our_agents
 
 
@@ -34,7 +34,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     app.callback()(_top_options)
-    for module in (plan, check, snapshot, evaluate, study, bound, generate, timetable, train, network):
+    for module in (plan, check, advise, snapshot, evaluate, study, bound, generate, timetable, train, network):
         module.register(app)
     return app
 

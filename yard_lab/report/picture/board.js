@@ -5,8 +5,11 @@ const card = (title, words, kind = "") => html("div", { class: `yard-card ${kind
 const closedWords = (closure, now) =>
   `${closure.announced ? "closed" : "broken down"} until ${shortTime(closure.end, now)}`;
 
-/** The card of the hump or an engine. Each job has its name, start and end, and a function that describes it. */
-function workCard(title, jobs, rest, closure, now) {
+/**
+ * The card of the hump or an engine. Each job has its name, start and end, and a function that describes it.
+ * `restsUntil` ends the rest after a job that was over before a snapshot.
+ */
+function workCard(title, jobs, rest, restsUntil, closure, now) {
   const running = jobs.filter((job) => job.start <= now.minute && now.minute < job.end);
   if (running.length) {
     const words = running.map((job) => job.describe()).join("; ");
@@ -14,7 +17,8 @@ function workCard(title, jobs, rest, closure, now) {
   }
   const last = jobs.findLast((job) => job.end <= now.minute && now.minute < job.end + rest);
   const next = jobs.find((job) => now.minute < job.start && job.start <= plan.end);
-  const open = last ? `resting until ${shortTime(last.end + rest, now)}` : "idle";
+  const rested = Math.max(last ? last.end + rest : 0, restsUntil ?? 0);
+  const open = now.minute < rested ? `resting until ${shortTime(rested, now)}` : "idle";
   const words = next ? `Next: ${next.name} at ${shortTime(next.start, now)}` : "";
   return card(`${title} · ${closure ? closedWords(closure, now) : open}`, words, closure && "warning");
 }
@@ -47,10 +51,11 @@ function drawBoard(now) {
   return html(
     "div",
     { class: "yard-board" },
-    workCard("Hump", humpJobs, plan.minutes.humpRest, now.closure("hump", 1), now),
-    engineJobs.map((jobs, index) =>
-      workCard(`Engine ${index + 1}`, jobs, plan.minutes.engineRest, now.closure("engine", index + 1), now),
-    ),
+    workCard("Hump", humpJobs, plan.minutes.humpRest, plan.restsUntil.hump, now.closure("hump", 1), now),
+    engineJobs.map((jobs, index) => {
+      const [restsUntil, closure] = [plan.restsUntil.engines[index + 1], now.closure("engine", index + 1)];
+      return workCard(`Engine ${index + 1}`, jobs, plan.minutes.engineRest, restsUntil, closure, now);
+    }),
     heldRows && card("Held outside", held || "No train", held && "warning"),
     closures.some((closure) => closure.kind in LETTERS) && card("Closed tracks", closed || "None", closed && "warning"),
     now.astray.length && card(`On no known track · ${carsIn(now.astray)}`, consist(now.astray), "warning"),

@@ -8,12 +8,13 @@ import numpy as np
 from yard_env.plan.records import Plan
 from yard_env.plan.timeline import or_never, timeline
 from yard_env.scenario.model import Scenario
+from yard_env.scenario.snapshot import Snapshot
 from yard_lab.report.colours import block_colours
 
 
 def movements(scenario: Scenario, plan: Plan, start: int, end: int) -> dict[str, Any]:
     """The yard and its jobs, with the cars and closures that are there from minute `start` to minute `end`."""
-    yard, identity = scenario.yard, scenario.identity
+    yard, identity, snapshot = scenario.yard, scenario.identity, scenario.snapshot or Snapshot()
     colours = block_colours([*scenario.blocks, *(way.block for way in plan.itineraries)])
     arrivals, cuts = _arrivals_and_cuts(scenario, plan, [*colours], start, end)
     runs = {run.name: run for run in scenario.runs}
@@ -35,6 +36,7 @@ def movements(scenario: Scenario, plan: Plan, start: int, end: int) -> dict[str,
             "humpRest": yard.hump_interval,
             "engineRest": yard.pull_gap,
         },
+        "restsUntil": {"hump": snapshot.hump_rests_until, "engines": dict(snapshot.engines_rest_until)},
         "firstDate": identity.first_date and identity.first_date.isoformat(),
         "clockChanges": identity.clock_changes,
         "blocks": _table("name colour", colours.items()),
