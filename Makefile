@@ -1,13 +1,14 @@
 PYTHON ?= python3
 BIN = .venv/bin
 READY = .venv/.installed
-TIMETABLED = out/demo/trains.xlsx --timetable examples/timetables/set5.csv
+TIMETABLED = out/demo/trains.xlsx --timetable out/demo/timetable.csv
 
 .PHONY: demo test lint docs wheel-test benchmarks
 
 demo: $(READY)
 	$(BIN)/yard evaluate like-set5 --agents fifo,greedy,tuned,ppo --out out/demo --report out/demo/report.html
-	$(BIN)/yard generate like-set5 --days 6 -o out/demo/trains.xlsx
+	$(BIN)/yard generate like-set5 -o out/demo/trains.xlsx
+	$(BIN)/yard timetable out/demo/trains.xlsx -o out/demo/timetable.csv
 	$(BIN)/yard plan $(TIMETABLED) -o out/demo/plan.xlsx --report out/demo/timetabled.html
 	$(BIN)/yard snapshot $(TIMETABLED) out/demo/plan.xlsx --at "day 4, 10:17" -o out/demo/now.xlsx
 	$(BIN)/yard advise out/demo/now.xlsx --hours 4 --report out/demo/shift.html

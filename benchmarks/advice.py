@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import timeit
+import warnings
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from agents import load_dispatcher
 from agents.advice import advise
 from agents.online import simulate
 from yard_env import load_scenario
+from yard_env.errors import InputWarning
 from yard_env.inputs.writer import write_scenario
 from yard_env.limits import DAY
 
@@ -21,11 +23,12 @@ TIMETABLE = Path(__file__).parents[1] / "examples/timetables/set5.csv"
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", InputWarning)  # two days of the timetable cannot also clear the yard
     print(f"{'seconds, median of 3':32}{'reading':>9}{'Python':>9}{'command':>9}{'--report':>10}")
     with tempfile.TemporaryDirectory() as folder:
         workbook, sheet = Path(folder, "now.xlsx"), Path(folder, "shift.html")
         command = [Path(sys.executable).with_name("yard"), "advise", workbook]
-        run = partial(subprocess.run, stdout=subprocess.DEVNULL, check=True)
+        run = partial(subprocess.run, capture_output=True, check=True)
         for name, timetable in {"no timetable": None, "timetable": TIMETABLE}.items():
             whole = simulate(load_scenario("like-set5", timetable=timetable), load_dispatcher("ppo")).snapshot(NOW)
             for days in (2, 14):

@@ -153,5 +153,8 @@ def _basis(shift: Shift, has_stand_in: bool) -> tuple[str, ...]:
         )
     if last_due < shift.until + NOTICE:
         after = f"after {shift.time(last_due)}" if last_due > shift.now else "still to come"
-        sentences.append(f"The input lists no train {after}, so cars that wait for more of their block wait on.")
+        sentences.append(
+            f"The input lists no train {after}. Cars that are too few for a train count until the work runs out, "
+            "and the range allows for no more coming."
+        )
     return tuple(sentences)

@@ -40,6 +40,13 @@ class Cost(NamedTuple):
 class Outcome(NamedTuple):
     car_minutes: int
     missed: int
+    stranded: int  # cars outside the timetable that are never pulled
+    idle_minutes: int  # at the span's end, after the last listed train and the last job
+
+    def minutes_over(self, other: "Outcome") -> int:
+        """The time in which both yards have run out of work is left out, since unlisted trains will come then."""
+        idle = min(self.idle_minutes, other.idle_minutes)
+        return self.car_minutes - other.car_minutes - (self.stranded - other.stranded) * idle
 
 
 class Scales:
@@ -57,9 +64,10 @@ class Scales:
     def cost(self, actions: list[int], futures: int = FUTURES) -> Cost:
         numbers = range(min(futures, len(self._futures)))
         pairs = [(self._outcome(number, actions), self._outcome(number, self._advised)) for number in numbers]
-        hours = [(own.car_minutes - advised.car_minutes) / 60 for own, advised in pairs]
+        hours = [own.minutes_over(advised) / 60 for own, advised in pairs]
+        ends = hours + [(own.car_minutes - advised.car_minutes) / 60 for own, advised in pairs]  # if no train comes
         missed = fmean(own.missed - advised.missed for own, advised in pairs) if self._shift.runs else None
-        return Cost(round(fmean(hours), 1), round(min(hours), 1), round(max(hours), 1), missed)
+        return Cost(round(fmean(hours), 1), round(min(ends), 1), round(max(ends), 1), missed)
 
     def _outcome(self, future: int, actions: list[int]) -> Outcome:
         if (key := (future, *actions)) not in self._known:
@@ -92,11 +100,15 @@ def outcome(scenario: Scenario, plan: Plan, end: int) -> Outcome:
     for run in scenario.runs:
         for block in run.blocks:
             departures[block].append(run.scheduled)
-    ready = end + shortest_pull(yard) + yard.departure_inspection
+    stranded, ready = 0, end + shortest_pull(yard) + yard.departure_inspection
     for place in np.flatnonzero((gone > end) & (times.due < end)).tolist():
         if runs := departures[plan.itineraries[place].block]:
             following = runs[min(bisect_left(runs, ready), len(runs) - 1)]
             leaves[place] = gone[place] if gone[place] < NEVER else max(end, following)
+        elif gone[place] == NEVER:
+            stranded += plan.itineraries[place].cars
     waits = (leaves - np.maximum(times.due, scenario.opens)).clip(0)
     missed = (place for place, run, made in first_trains(scenario, plan) if not made and run.scheduled < end)
-    return Outcome(int(waits @ times.cars), sum(plan.itineraries[place].cars for place in missed))
+    events = np.concatenate([times.due, times.hump_end, gone])
+    idle = max(0, end - int(events[events < NEVER].max(initial=scenario.opens)))
+    return Outcome(int(waits @ times.cars), sum(plan.itineraries[place].cars for place in missed), stranded, idle)

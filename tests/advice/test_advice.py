@@ -77,6 +77,18 @@ def test_a_missed_train_costs_the_wait_for_the_next_even_beyond_the_span():
     assert advice.then.cost == (20 * 24, 20 * 24, 20 * 24, 20)  # the 20 cars of M2 wait a day longer
 
 
+def test_cars_that_are_left_when_the_trains_run_out_cost_the_same_over_any_span():
+    now = small(Train("M4", 700, {"B": 5}))
+    short, long = [advise(now, hours=hours, agent=pull_last, then="pull B").then.cost for hours in (8, 30)]
+    assert short.car_hours == long.car_hours != 0
+    assert short.most_car_hours < long.most_car_hours  # the range allows for no train coming
+
+
+def pull_last(decision):
+    """It waits for the five cars of M4, which an early pull of B leaves behind."""
+    return len(decision) - 1 if decision.kind == "pull" else int(decision.state["senior"])
+
+
 def test_a_better_alternative_is_explained():
     now = small(departures=(Departure("S1", 11 * 60 + 25, ("B",)), Departure("S2", 20 * 60, ("A", "C", "D"))))
     job = advise(now, agent="greedy").next_hump
