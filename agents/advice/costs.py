@@ -21,6 +21,7 @@ from yard_env.simulator import Simulator
 
 FUTURES = 4  # the first has the trains as they are listed
 SLIP = 30  # minutes by which a train that is not yet announced comes early or late in the others, at most
+NARROW = 10  # car-hours: the widest range around zero that counts as no difference
 
 
 class Cost(NamedTuple):
@@ -33,8 +34,11 @@ class Cost(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        """Whether it is "worse" or "better" in every future, or else "about the same"."""
-        return "worse" if self.least_car_hours > 0 else "better" if self.most_car_hours < 0 else "about the same"
+        """Whether it is "worse" or "better" in every future, or else "about the same" or "unclear"."""
+        least, most = self.least_car_hours, self.most_car_hours
+        if least > 0 or most < 0:
+            return "worse" if least > 0 else "better"
+        return "about the same" if most - least <= NARROW else "unclear"
 
 
 class Outcome(NamedTuple):
