@@ -14,7 +14,6 @@ from tests.test_docs import PAGES, examples
 PUBLIC = {
     f"{module}.{name}": getattr(import_module(module), name) for module, names in public_api().items() for name in names
 }
-UNFINISHED = {"Yard.hump_minutes", "Score.gap_to", "with_settings", "write_scenario"}
 
 
 def described():
@@ -37,9 +36,7 @@ def arguments(thing):
 
 
 @pytest.mark.parametrize("thing", [*described()])
-def test_a_docstring_explains_every_argument(thing, request):
-    if getattr(thing, "__qualname__", "") in UNFINISHED:
-        request.applymarker(pytest.mark.xfail(reason="its arguments are not described yet"))
+def test_a_docstring_explains_every_argument(thing):
     text = thing.__doc__ or ""
     assert text and not text.startswith(f"{getattr(thing, '__name__', '')}("), "there is no docstring"
     if inspect.isclass(thing) and "__init__" in vars(thing):

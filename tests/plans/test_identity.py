@@ -9,8 +9,8 @@ import pytest
 from tests.plans.example import LEGAL, PRINTED, inbound
 from tests.plans.sheets import change, reads_as, rows, save
 from yard_env import check, write_plan
-from yard_env.plan import layout
 from yard_env.plan.records import Itinerary, Plan
+from yard_env.plan.workbook import layout
 from yard_env.scenario.example import worked_example
 from yard_env.scenario.identity import Identity
 from yard_lab.verdict import judge, judge_file

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from hypothesis import given
@@ -10,11 +11,12 @@ from agents.online import simulate
 from agents.resume import snapshot_of
 from tests.snapshots.cutting import rest_of, runs
 from tests.strategies import quick
-from yard_env import InputError, Simulator, check, score
+from yard_env import InputError, Simulator, check, load_scenario, score
 from yard_env.bounds import lower_bound
 from yard_env.plan.cutting import counted_on, cut_plan
 from yard_env.plan.misses import missed_connections
 from yard_env.sim.resuming import counts_of
+from yard_env.traffic.growth import with_load, with_longer_trains, with_more_blocks
 
 
 def assert_same_from_here(whole, rest, dispatcher):
@@ -84,3 +86,14 @@ def test_a_plan_alone_gives_a_snapshot_that_can_be_planned_scored_and_bounded(ru
         assert measures.car_minutes == rest.car_minutes
         assert bool(missed_connections(start, rest.plan())) == (measures.connections_made not in (None, 1))
     assert lower_bound(start, undersized=measures.undersized_trains > 0) <= measures.car_minutes
+
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def test_growth_leaves_the_trains_that_are_already_there():
+    now = load_scenario(EXAMPLES / "snapshot", yard=EXAMPLES / "snapshot_yard.toml")
+    here = [train for train in now.trains if train.due <= now.opens]
+    for grown in (with_longer_trains(now, 40, 0), with_more_blocks(now, 2, 0), with_load(now, 30, 0)):
+        assert grown.trains != now.trains
+        assert [train for train in grown.trains if train.due <= now.opens] == here != []

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from yard_env.inputs.closures import read_closures
-from yard_env.inputs.hints import Hints
+from yard_env.inputs.operations.closures import read_closures
+from yard_env.inputs.operations.timetable import read_timetable, warn_of_misfit
 from yard_env.inputs.site import Site, Unread, Window, show_day_and_time
-from yard_env.inputs.timetable import read_timetable, warn_of_misfit
-from yard_env.inputs.train_list import SPILL, TrainList
+from yard_env.inputs.train_list.hints import Hints
+from yard_env.inputs.train_list.reader import SPILL, TrainList
 from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY, Scenario, Train
 from yard_env.tables.problems import Problems, warn

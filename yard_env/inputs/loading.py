@@ -9,12 +9,12 @@ from pathlib import Path
 from yard_env.errors import InputError
 from yard_env.inputs import layout, names
 from yard_env.inputs.assembly import add_operations, assemble
-from yard_env.inputs.hints import Hints, merge_hints, parse_hints
 from yard_env.inputs.settings import Settings, build_yard, yard_with_settings
 from yard_env.inputs.site import Site, Unread, Window, show_day_and_time
-from yard_env.inputs.snapshot_reader import with_snapshot
-from yard_env.inputs.snapshot_sheets import SnapshotRows, read_snapshot_rows, snapshot_sheets
-from yard_env.inputs.train_list import TrainList, lists_trains, read_trains
+from yard_env.inputs.snapshot.reader import with_snapshot
+from yard_env.inputs.snapshot.sheets import SnapshotRows, read_snapshot_rows, snapshot_sheets
+from yard_env.inputs.train_list.hints import Hints, merge_hints, parse_hints
+from yard_env.inputs.train_list.reader import TrainList, lists_trains, read_trains
 from yard_env.inputs.yard_file import read_yard_file
 from yard_env.inputs.yard_sheets import read_site
 from yard_env.scenario.example import worked_example

@@ -29,7 +29,13 @@ class Given(NamedTuple):
 
 
 def with_settings(scenario: Scenario, settings: Settings) -> Scenario:
-    """The same traffic in a changed yard; see `yard_with_settings`."""
+    """The same traffic in a changed yard.
+
+    Args:
+        scenario: The scenario to start from.
+        settings: New values by the names that `--set` takes, such as `{"pull_engines": 3}`. Times are minutes and
+            sizes are cars. Fewer tracks drop the last ones, and more tracks repeat the area's capacities.
+    """
     return replace(scenario, yard=yard_with_settings(scenario.yard, settings)) if settings else scenario
 
 

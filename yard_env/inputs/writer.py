@@ -12,8 +12,8 @@ from yard_env.errors import InputError
 from yard_env.inputs import layout, names
 from yard_env.inputs.settings import AREAS, PARSERS
 from yard_env.inputs.site import Window, show_clock, show_day_and_time
-from yard_env.inputs.snapshot_cells import CARS, HEAD, JOBS, TRAINS, read_ids, write_ids
-from yard_env.inputs.snapshot_writer import snapshot_tables
+from yard_env.inputs.snapshot.cells import CARS, HEAD, JOBS, TRAINS, read_ids, write_ids
+from yard_env.inputs.snapshot.writer import snapshot_tables
 from yard_env.scenario.model import DAY, Scenario, Yard
 from yard_env.scenario.operations import Closure, Departure
 from yard_env.tables.cells import Cell
@@ -22,7 +22,13 @@ from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_wo
 
 
 def write_scenario(scenario: Scenario, path: str | Path, format: Literal["xlsx", "csv"] = "xlsx") -> None:
-    """Write a workbook, or a folder with a CSV file for each sheet. Only a snapshot keeps its announced trains."""
+    """Write a scenario so that it reads back equal, except that only a snapshot keeps its announced trains.
+
+    Args:
+        scenario: The scenario to write.
+        path: The workbook, or the folder that gets a CSV file for each sheet.
+        format: "xlsx" or "csv".
+    """
     if format == "xlsx":
         if Path(path).suffix.lower() != ".xlsx":
             raise InputError(f"{path}: a workbook's name must end in .xlsx; for a folder of CSV files use --format csv")

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from yard_env.errors import InputError
-from yard_env.inputs.hints import HINT_PARSERS
 from yard_env.inputs.settings import AREAS, PARSERS, Given, build_yard, setting_name
 from yard_env.inputs.site import Site, Window, day_and_time, track_number
+from yard_env.inputs.train_list.hints import HINT_PARSERS
 from yard_env.scenario.model import Stock
 from yard_env.tables import cells
 from yard_env.tables.delimited import read_utf8

@@ -7,9 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from yard_env.plan import layout
 from yard_env.plan.breach import Breach
-from yard_env.plan.disagreements import disagreements
 from yard_env.plan.records import (
     BEFORE,
     NO_ENGINE,
@@ -22,7 +20,9 @@ from yard_env.plan.records import (
     RunItinerary,
     Way,
 )
-from yard_env.plan.sheets import Row, read_sheets
+from yard_env.plan.workbook import layout
+from yard_env.plan.workbook.disagreements import disagreements
+from yard_env.plan.workbook.sheets import Row, read_sheets
 from yard_env.scenario.model import Scenario
 from yard_env.tables.problems import Problems
 

@@ -71,7 +71,11 @@ class Score:
     annulled: int | None = None
 
     def gap_to(self, bound: int) -> float:
-        """The share of the total wait that lies above a lower bound, which is given in car-minutes."""
+        """The share of the total wait that lies above a lower bound.
+
+        Args:
+            bound: The lower bound, in car-minutes.
+        """
         return (self.car_minutes - bound) / max(self.car_minutes, 1)
 
     def as_dict(self) -> dict[str, int | float]:

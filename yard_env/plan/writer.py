@@ -10,10 +10,10 @@ import pandas as pd
 
 from yard_env.errors import InputError
 from yard_env.files import require_writable
-from yard_env.plan import layout
 from yard_env.plan.cuts import bowl_label, car_ids
-from yard_env.plan.own_names import id_column, with_own_names
 from yard_env.plan.records import BEFORE, UNSTATED, Inbound, Outbound, Plan, Way, pulls_taken
+from yard_env.plan.workbook import layout
+from yard_env.plan.workbook.own_names import id_column, with_own_names
 from yard_env.scenario.model import DAY, Scenario
 from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
 

@@ -22,7 +22,12 @@ def with_load(scenario: Scenario, percent: int, seed: int) -> Scenario:
     if percent >= 100:
         return with_more_trains(scenario, sum(train.size for train in trains) * (percent - 100) // 100, seed)
     kept = np.random.default_rng([seed, 9]).permutation(len(trains))[: max(1, round(len(trains) * percent / 100))]
-    return replace(scenario, trains=tuple(trains[i] for i in kept))
+    return replace(scenario, trains=tuple(trains[i] for i in np.union1d(kept, np.flatnonzero(_already_here(scenario)))))
+
+
+def _already_here(scenario: Scenario) -> np.ndarray:
+    """For each train, whether a snapshot has it in the yard or outside. Those stay as they are."""
+    return np.array([scenario.snapshot is not None and train.due <= scenario.opens for train in scenario.trains], bool)
 
 
 def with_more_trains(scenario: Scenario, cars: int, seed: int) -> Scenario:
@@ -46,7 +51,8 @@ def with_more_trains(scenario: Scenario, cars: int, seed: int) -> Scenario:
 
 def spare_length(scenario: Scenario) -> np.ndarray:
     """The cars that each train could gain and still fit a receiving track."""
-    return max(scenario.yard.receiving) - np.array([train.size for train in scenario.trains])
+    spare = max(scenario.yard.receiving) - np.array([train.size for train in scenario.trains])
+    return spare * ~_already_here(scenario)
 
 
 def with_longer_trains(scenario: Scenario, cars: int, seed: int) -> Scenario:
@@ -75,7 +81,7 @@ def with_more_blocks(scenario: Scenario, blocks: int, seed: int) -> Scenario:
     for _ in range(blocks):
         old = max(totals, key=totals.__getitem__)
         new = next(name for number in range(2, len(totals) + 3) if (name := f"{old}/{number}") not in totals)
-        halves = rng.binomial([consist[old] for consist in consists], 0.5).tolist()
+        halves = rng.binomial([consist[old] for consist in consists] * ~_already_here(scenario), 0.5).tolist()
         for consist, half in (*zip(consists, halves, strict=True), (totals, sum(halves))):
             consist.update({old: -half, new: half})
         shared = tuple((*pool, new) if old in pool else pool for pool in combinations)

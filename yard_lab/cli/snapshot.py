@@ -26,7 +26,7 @@ def snapshot(
 ) -> None:
     """Write the yard as it stands at one minute of a plan, with the trains still to come, as a new input."""
     from agents.resume import snapshot_of
-    from yard_env.inputs.snapshot_cells import read_moment
+    from yard_env.inputs.snapshot.cells import read_moment
     from yard_env.inputs.writer import write_scenario
     from yard_env.limits import DAY
     from yard_env.plan.reader import read_plan

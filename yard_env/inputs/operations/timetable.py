@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from yard_env.inputs.names import Spelling, split_at_spaces
-from yard_env.inputs.schedules import Day, Schedule, day_columns, raw_column
+from yard_env.inputs.operations.schedules import Day, Schedule, day_columns, raw_column
 from yard_env.scenario.model import DAY, Scenario
 from yard_env.scenario.operations import Departure, runs_of
 from yard_env.tables import cells

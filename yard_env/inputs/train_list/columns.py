@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from yard_env.errors import InputError
-from yard_env.inputs.headers import LIKELY, rank
-from yard_env.inputs.hints import Hints
-from yard_env.inputs.listing import Listing, no_column, positions_named
+from yard_env.inputs.train_list.headers import LIKELY, rank
+from yard_env.inputs.train_list.hints import Hints
+from yard_env.inputs.train_list.listing import Listing, no_column, positions_named
 from yard_env.tables import cells
 from yard_env.tables.cells import Cell
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from yard_env import limits
 from yard_env.errors import InputError
-from yard_env.inputs.columns import Columns
 from yard_env.inputs.names import Spelling
+from yard_env.inputs.train_list.columns import Columns
 from yard_env.tables import cells, dates, times
 from yard_env.tables.cells import Cell
 from yard_env.tables.problems import Place, Problems, warn

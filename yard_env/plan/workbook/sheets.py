@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from yard_env.errors import InputError
-from yard_env.plan import layout
 from yard_env.plan.connections import shortest_pull
-from yard_env.plan.names import Names, consist_parser, label_parser
-from yard_env.plan.time_cells import HOUR, Time, read_day, read_time, unit_of
+from yard_env.plan.workbook import layout
+from yard_env.plan.workbook.names import Names, consist_parser, label_parser
+from yard_env.plan.workbook.time_cells import HOUR, Time, read_day, read_time, unit_of
 from yard_env.scenario.model import DAY, Scenario
 from yard_env.scenario.snapshot import Snapshot
 from yard_env.tables import cells

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from zoneinfo import ZoneInfo, available_timezones
 
 from yard_env.errors import InputError
-from yard_env.inputs.arrivals import Arrival
-from yard_env.inputs.listing import Listing
+from yard_env.inputs.train_list.arrivals import Arrival
+from yard_env.inputs.train_list.listing import Listing
 from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY
 

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from yard_env import limits
 from yard_env.errors import InputError
-from yard_env.inputs.columns import Columns
-from yard_env.inputs.headers import CLEAR, LIKELY, is_of_something_else, words_of
+from yard_env.inputs.train_list.columns import Columns
+from yard_env.inputs.train_list.headers import CLEAR, LIKELY, is_of_something_else, words_of
 from yard_env.tables import cells
 from yard_env.tables.cells import Cell
 

@@ -9,7 +9,7 @@ from itertools import islice, product
 
 from yard_env import limits
 from yard_env.errors import InputError
-from yard_env.inputs.headers import LIKELY, rank
+from yard_env.inputs.train_list.headers import LIKELY, rank
 from yard_env.tables.books import Sheet
 from yard_env.tables.cells import Cell, is_blank, key, show
 from yard_env.tables.problems import Place, Problems

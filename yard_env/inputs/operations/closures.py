@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from yard_env import limits
-from yard_env.inputs.schedules import Day, Schedule, day_columns, raw_column
+from yard_env.inputs.operations.schedules import Day, Schedule, day_columns, raw_column
 from yard_env.scenario.model import DAY, Scenario, Yard
 from yard_env.scenario.operations import Closure
 from yard_env.tables import cells

@@ -12,17 +12,17 @@ from typing import NamedTuple
 
 from yard_env import limits
 from yard_env.errors import InputError
-from yard_env.inputs.arrivals import Arrival, read_arrivals
-from yard_env.inputs.choosing import OFFICIAL, choose_columns
-from yard_env.inputs.columns import Columns
-from yard_env.inputs.counts import settle_counts
-from yard_env.inputs.days import settle_days
-from yard_env.inputs.hints import PARTS, Hints
-from yard_env.inputs.listing import find_header, read_listing
 from yard_env.inputs.names import Spelling
-from yard_env.inputs.rows import data_rows
 from yard_env.inputs.site import show_day_and_time
-from yard_env.inputs.zones import settle_due
+from yard_env.inputs.train_list.arrivals import Arrival, read_arrivals
+from yard_env.inputs.train_list.choosing import OFFICIAL, choose_columns
+from yard_env.inputs.train_list.columns import Columns
+from yard_env.inputs.train_list.counts import settle_counts
+from yard_env.inputs.train_list.days import settle_days
+from yard_env.inputs.train_list.hints import PARTS, Hints
+from yard_env.inputs.train_list.listing import find_header, read_listing
+from yard_env.inputs.train_list.rows import data_rows
+from yard_env.inputs.train_list.zones import settle_due
 from yard_env.scenario.identity import Identity
 from yard_env.scenario.model import DAY, Train
 from yard_env.scenario.reading import Reading

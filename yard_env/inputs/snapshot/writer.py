@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from yard_env.inputs import snapshot_cells as sc
 from yard_env.inputs.names import Spelling
+from yard_env.inputs.snapshot import cells as sc
 from yard_env.scenario.model import Scenario
 from yard_env.scenario.snapshot import Memory, Snapshot
 

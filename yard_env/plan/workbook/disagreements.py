@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from yard_env.plan import layout
 from yard_env.plan.breach import Breach, clock
 from yard_env.plan.records import BEFORE, Outbound, Plan, pulls_taken
-from yard_env.plan.sheets import Row
+from yard_env.plan.workbook import layout
+from yard_env.plan.workbook.sheets import Row
 from yard_env.scenario.model import Scenario
 
 

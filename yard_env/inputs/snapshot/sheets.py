@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from yard_env.inputs import snapshot_cells as sc
-from yard_env.inputs.closures import yes_or_no
 from yard_env.inputs.names import Spelling
-from yard_env.inputs.snapshot_cells import Clock
+from yard_env.inputs.operations.closures import yes_or_no
+from yard_env.inputs.snapshot import cells as sc
+from yard_env.inputs.snapshot.cells import Clock
 from yard_env.scenario.identity import Identity
 from yard_env.tables import cells
 from yard_env.tables.books import Book, Sheet

@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-from yard_env.inputs import snapshot_cells as sc
-from yard_env.inputs.snapshot_sheets import SnapshotRows
+from yard_env.inputs.snapshot import cells as sc
+from yard_env.inputs.snapshot.sheets import SnapshotRows
 from yard_env.scenario.contradictions import contradictions
 from yard_env.scenario.model import Scenario, Train
 from yard_env.scenario.snapshot import Memory, OutboundTrain, ReceivedTrain, RunningPull, Snapshot, StandingCut

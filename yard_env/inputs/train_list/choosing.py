@@ -6,11 +6,11 @@ from functools import partial
 from itertools import groupby, pairwise
 
 from yard_env.errors import InputError
-from yard_env.inputs.columns import Columns
-from yard_env.inputs.counts import choose_cars
-from yard_env.inputs.headers import CLEAR, LIKELY, is_of_something_else, rank, words_of
-from yard_env.inputs.hints import Hints
-from yard_env.inputs.listing import Listing
+from yard_env.inputs.train_list.columns import Columns
+from yard_env.inputs.train_list.counts import choose_cars
+from yard_env.inputs.train_list.headers import CLEAR, LIKELY, is_of_something_else, rank, words_of
+from yard_env.inputs.train_list.hints import Hints
+from yard_env.inputs.train_list.listing import Listing
 from yard_env.tables import cells, dates, times
 from yard_env.tables.cells import Cell
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from yard_env.plan import layout
+from yard_env.plan.workbook import layout
 from yard_env.scenario.model import DAY, Scenario
 
 # By sheet: each added column of dates and times, with the official columns of the day and the time that it repeats.

@@ -7,8 +7,8 @@ from contextlib import suppress
 from itertools import groupby, pairwise
 
 from yard_env.errors import InputError
-from yard_env.inputs.arrivals import Arrival
-from yard_env.inputs.columns import Columns
+from yard_env.inputs.train_list.arrivals import Arrival
+from yard_env.inputs.train_list.columns import Columns
 from yard_env.scenario.model import DAY
 from yard_env.tables import dates
 from yard_env.tables.problems import warn

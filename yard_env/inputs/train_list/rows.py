@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from yard_env.inputs.columns import Columns
+from yard_env.inputs.train_list.columns import Columns
 from yard_env.tables import cells
 from yard_env.tables.cells import Cell
 from yard_env.tables.problems import warn

@@ -1,0 +1,1 @@
+"""Reads the outbound timetable and the closures."""
