@@ -21,6 +21,7 @@ from yard_env.simulator import Simulator
 _JUDGED = 5  # candidates of a decision: the likeliest, and one drawn at random
 _UNLIKELY = 6.0  # logits below the likeliest candidate, beyond which only the drawn one is judged
 _ASKED = 0.3  # the share of decisions that the look-ahead judges, so that a round covers more episodes
+_SWAMPED = 8  # trains outside a timetabled yard, beyond which lessons cost many times more and the episode is left
 _STRAYING = 0.1  # the share of random choices among the rule's, which shows the policy how to recover
 _LOGIT, _TIMETABLE_LOGIT = 150.0, 250.0  # car-minutes for which the policy should prefer a candidate e times
 _WORST = 14.0  # logits; a candidate that is judged worse counts as this bad
@@ -38,7 +39,7 @@ def gather(teach: Callable[[int], list[Lesson]], seeds: Iterator[int], count: in
     threads = local_cores()
     found: list[Lesson] = []
     with ThreadPoolExecutor(threads) as pool:
-        running, empty = [pool.submit(teach, next(seeds)) for _ in range(threads)], 0
+        running, empty = [pool.submit(teach, next(seeds)) for _ in range(3 * threads)], 0
         while len(found) < count and empty < 100:  # some yards never leave a choice
             lessons = running.pop(0).result()
             found, empty = found + lessons, 0 if lessons else empty + 1
@@ -65,7 +66,7 @@ def from_the_look_ahead(scenario: Scenario, policy: PPODispatcher, seed: int) ->
     simulator, rng = Simulator(scenario, observation_version=policy.layout.version), np.random.default_rng([seed, 11])
     kit, lessons = Kit.make(simulator.states, simulator.lineup, policy.net, 1), []
     logit = _TIMETABLE_LOGIT if scenario.departures else _LOGIT
-    while not simulator.finished:
+    while not simulator.finished and not (scenario.departures and simulator.state["n_outside"] > _SWAMPED):
         if simulator.state["decision"] != ASSIGN and rng.random() < _ASKED:
             drawn = int(rng.integers(simulator.state["n_candidates"]))
             if _judge_candidates(simulator.states, simulator.lineup, policy.net, kit, drawn) > 1:
