@@ -36,9 +36,9 @@ def mean_wait(preset, agent):
     return np.mean([simulate(presets()[preset].generate(seed), dispatcher).mean_wait for seed in range(5)])
 
 
-@pytest.mark.parametrize("preset", [name for name, preset in presets().items() if not preset.departures])
+@pytest.mark.parametrize("preset", presets())
 def test_the_shipped_ppo_beats_the_rules(preset):
-    assert mean_wait(preset, "ppo") < min(mean_wait(preset, rule) for rule in ("tuned", "greedy"))
+    assert mean_wait(preset, "ppo") < min(mean_wait(preset, rule) for rule in ("tuned", "cutoff"))
 
 
 @pytest.mark.parametrize("preset", ["like-set2", "like-set5", "uneven"])

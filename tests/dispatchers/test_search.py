@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 
 from agents import dispatch, exact
-from agents.search import search
-from tests.strategies import quick, scenarios
+from agents.search import planner, search
+from tests.strategies import operated_scenarios, quick, scenarios
 from yard_env import Noise, check, load_scenario, score
 from yard_env.traffic.presets import presets
 
@@ -40,8 +40,19 @@ def test_disturbed_arrivals_are_searched_too():
     assert car_minutes(search(scenario, iterations=800).plan, scenario) < car_minutes(dispatch(scenario), scenario)
 
 
+def test_a_timetable_with_closures_is_searched_too():
+    shifts = presets()["shifts"].generate(0, days=4)
+    assert car_minutes(search(shifts, iterations=600).plan, shifts) < car_minutes(dispatch(shifts), shifts)
+
+
+def test_a_time_limit_keeps_the_look_aheads_plan_if_that_is_better(monkeypatch):
+    small = presets()["small"].generate(0, days=3)
+    monkeypatch.setattr(planner, "_run_beam", lambda *_: None)
+    assert search(small, time_limit=600).plan == dispatch(small, "lookahead") != dispatch(small)
+
+
 @quick(60)
-@given(scenarios())
+@given(scenarios() | operated_scenarios())
 def test_the_beam_is_legal_and_never_worse_on_any_yard(scenario):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exact, "is_small", lambda _: False)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 
+from agents.online import load_dispatcher, simulate
 from tests.strategies import operated_scenarios, quick
 from yard_env import Closure, Departure, load_scenario
 from yard_env.errors import InputWarning
@@ -117,6 +118,12 @@ def test_a_timetable_in_doubt_is_refused(operate, problems_of, content, cause):
 def test_a_timetable_that_does_not_fit_the_traffic(operate, rows, cause):
     with pytest.warns(InputWarning, match=cause):
         operate(timetable=f"train,time,blocks,max_cars\n{rows}\n")
+
+
+def test_a_snapshots_backlog_is_no_sign_of_a_timetable_that_is_too_small(tmp_path):
+    run = simulate(presets()["timetabled-set5"].generate(0, days=4), load_dispatcher("cutoff"))
+    write_scenario(now := replace(run.snapshot(3 * DAY), window_end=3 * DAY + 240), tmp_path / "now.xlsx")
+    assert load_scenario(tmp_path / "now.xlsx").cars == now.cars  # a warning would be an error here
 
 
 @quick(10)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from agents import dispatch
-from yard_env import Scenario, Simulator, Stock, Train, Yard, check, score
+from yard_env import InputError, Scenario, Simulator, Stock, Train, Yard, check, score
 from yard_env.plan.records import Inbound, Outbound
 
 
@@ -72,7 +72,7 @@ def test_an_undersized_train_runs_only_when_the_yard_is_stuck_for_good():
     stuck = scenario((0, {"A": 10}), (0, {"B": 30}), classification=(60,))
     plan = dispatch(stuck, "fifo")
     assert (score(stuck, plan).undersized_trains, len(plan.outbound)) == (1, 2)
-    rescued = replace(stuck, trains=(*stuck.trains, Train("i3", 400, {"A": 15})))
+    rescued = replace(stuck, trains=(*stuck.trains, Train("i3", 250, {"A": 15})))
     plan = dispatch(rescued, "fifo")
     assert (score(rescued, plan).undersized_trains, len(plan.outbound)) == (0, 2)
 
@@ -117,3 +117,28 @@ def test_misuse_is_named():
         simulator.step(5)
     with pytest.raises(RuntimeError, match="only when it is finished"):
         simulator.plan()
+
+
+def test_a_refused_action_changes_nothing():
+    case = scenario((0, {"A": 30}), (0, {"B": 60}))
+    simulator = Simulator(case)
+    with pytest.raises(TypeError):
+        simulator.step(1.0)
+    while not simulator.finished:
+        simulator.step(0)
+    assert simulator.plan() == dispatch(case, lambda decision: 0)
+
+
+def test_a_kept_decision_goes_on_showing_its_own_moment():
+    case = scenario((0, {"A": 30}), (0, {"B": 60}), (100, {"A": 40}), (100, {"B": 35}))
+    simulator, still = Simulator(case), Simulator(case).decision
+    kept = simulator.decision
+    while simulator.now < 100:
+        simulator.step(0)
+    assert (kept.now, kept.kind, kept.candidates) == (still.now, still.kind, still.candidates)
+    assert (kept.observation == still.observation).all()
+
+
+def test_a_time_between_two_minutes_is_refused():
+    with pytest.raises(InputError, match=r"10\.5"):
+        scenario((10.5, {"A": 30}))

@@ -1,7 +1,6 @@
 """Random runs to cut, and what it means for the rest of a plan to be the same."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -9,7 +8,7 @@ from hypothesis import strategies as st
 
 from agents import load_dispatcher
 from tests.strategies import operated_scenarios, scenarios
-from yard_env import InputError, Noise, Simulator
+from yard_env import Noise
 from yard_env.plan.cuts import cuts_of
 from yard_env.plan.records import BEFORE
 from yard_env.scenario.identity import Identity
@@ -27,16 +26,6 @@ def with_ids(scenario):
     return replace(scenario, identity=Identity(car_ids=ids))
 
 
-def dispatcher_for(scenario, wanted):
-    """A rule stands in for a dispatcher that cannot observe this scenario."""
-    for name in (wanted, "tuned"):
-        with suppress(InputError):
-            if not (simulator := Simulator(scenario)).finished:
-                named(name)(simulator.decision)
-            return named(name)
-    return named("cutoff")
-
-
 @st.composite
 def runs(draw, noisy=True):
     """A scenario, a dispatcher and a minute."""
@@ -45,7 +34,7 @@ def runs(draw, noisy=True):
     if noisy and rng.random() < 0.3:
         scenario = replace(Noise.at_level(120), breakdowns=20).disturb(scenario, rng.randrange(100))
     minute = rng.randrange(scenario.opens, min(scenario.window_end, scenario.opens + 1100))
-    return with_ids(scenario), dispatcher_for(scenario, rng.choice(["greedy", "cutoff", "ppo"])), minute
+    return with_ids(scenario), named(rng.choice(["greedy", "cutoff", "ppo"])), minute
 
 
 def rest_of(scenario, plan, now):

@@ -66,7 +66,8 @@ def warn_of_misfit(scenario: Scenario, place: Place) -> None:
         warn(place, f"the timetable has a block that never arrives: {_some(absent)}")
     cars = Counter[str]()
     for train in scenario.trains:
-        cars.update(train.cars)
+        if train.due >= scenario.opens:  # the others are a snapshot's backlog, not the traffic of this time
+            cars.update(train.cars)
     for stock in scenario.inventory:
         cars[stock.block] += stock.cars
     room = _room(scenario)
@@ -78,12 +79,13 @@ def warn_of_misfit(scenario: Scenario, place: Place) -> None:
 
 
 def _room(scenario: Scenario) -> Counter[frozenset[str]]:
-    """The cars that the runs can take, by their blocks. A recurring train counts for at least one full cycle."""
+    """The cars that the runs of the whole days can take, by their blocks. A recurring train counts at least once."""
     longest, room = min(scenario.yard.max_train, max(scenario.yard.departure)), Counter[frozenset[str]]()
-    days = range(1, scenario.window_end // DAY + 9)
+    end = scenario.window_end + (scenario.opens - scenario.window_end) % DAY
+    days = range(1, end // DAY + 9)
     for row in scenario.departures:
         due = [run.scheduled for run in runs_of([row], scenario.identity, days) if run.scheduled >= scenario.opens]
-        count = max(sum(minute < scenario.window_end for minute in due), len(due[:1]))
+        count = max(sum(minute < end for minute in due), len(due[:1]))
         room[frozenset(row.blocks)] += count * min(longest, row.max_cars or longest)
     return room
 
