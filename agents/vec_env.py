@@ -8,7 +8,10 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices,
 
 from yard_env.envs import episodes
 from yard_env.envs.batch import YardBatch
+from yard_env.envs.vector import batch_class
 from yard_env.observation.layouts import LIMIT
+
+_TRUNCATED = "TimeLimit.truncated"
 
 
 class HumpYardVecEnv(VecEnv):
@@ -19,6 +22,7 @@ class HumpYardVecEnv(VecEnv):
         scenario: As for `HumpYardEnv`.
         strict: Whether an illegal action raises, instead of being carried out as action 0.
         observation_version: 1 behaves as `HumpYard-v0`, and 2 as `HumpYard-v1`.
+        relative_reward: Whether to give the reward of `yard_env.wrappers.RelativeReward`.
     """
 
     render_mode = None
@@ -30,31 +34,43 @@ class HumpYardVecEnv(VecEnv):
         *,
         strict: bool = False,
         observation_version: int = 1,
+        relative_reward: bool = False,
     ) -> None:
+        self._relative_reward = relative_reward
         self._batch = self._make_batch(num_envs, scenario, strict, observation_version)
         super().__init__(num_envs, spaces.Box(-LIMIT, LIMIT, (self._batch.width,)), episodes.action_space())
 
     def _make_batch(self, size: int, scenario: episodes.ScenarioSource, strict: bool, version: int) -> YardBatch:
-        return YardBatch(size, scenario, strict, version)
+        return batch_class(self._relative_reward)(size, scenario, strict, version)
 
     def reset(self) -> np.ndarray:
-        observations = self._batch.reset(self._seeds)
+        self._batch.seed(self._seeds)
+        observations = [self._restart(i, options.get("scenario")) for i, options in enumerate(self._options)]
         self._reset_seeds()
-        return observations
+        self._reset_options()
+        return np.stack(observations)
+
+    def _restart(self, i: int, scenario: episodes.ScenarioSource | None = None) -> np.ndarray:
+        batch = self._batch
+        observation = batch.restart(i, None if scenario is None else episodes.Sources(scenario, batch.layout.version))
+        self.reset_infos[i] = {"time": int(batch.states["now"][i]), "action_mask": batch.masks()[i].astype(np.int8)}
+        return observation
 
     def step_async(self, actions: np.ndarray) -> None:
         self._actions = actions
 
     def step_wait(self) -> VecEnvStepReturn:
         out = self._batch.step(self._actions)
-        columns = self._batch.states["now"].tolist(), out.minutes.tolist(), out.illegal.tolist()
+        masks = self._batch.masks().astype(np.int8)
+        columns = self._batch.states["now"].tolist(), masks, out.minutes.tolist(), out.illegal.tolist()
         infos: list[dict[str, Any]] = [
-            {"time": time, "minutes": minutes, "illegal_action": illegal, "TimeLimit.truncated": False}
-            for time, minutes, illegal in zip(*columns, strict=True)
+            {"time": time, "action_mask": mask, "minutes": minutes, "illegal_action": illegal, _TRUNCATED: False}
+            for time, mask, minutes, illegal in zip(*columns, strict=True)
         ]
         for i in np.flatnonzero(out.finished).tolist():
-            infos[i]["terminal_observation"] = out.observations[i].copy()
-            out.observations[i] = self._batch.restart(i)
+            infos[i] |= self._batch.last_info(i)
+            infos[i] |= {"terminal_observation": out.observations[i].copy(), _TRUNCATED: self._batch.truncates}
+            out.observations[i] = self._restart(i)
         return out.observations, out.rewards.astype(np.float32), out.finished, infos
 
     def action_masks(self) -> np.ndarray:

@@ -5,11 +5,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from yard_env.errors import InputError
 from yard_env.observation.layouts import DECISIONS
-from yard_env.sim.state import ASSIGN, NONE, PULL
+from yard_env.sim.state import ASSIGN, MAX_CANDIDATES, NONE, PULL
 
 if TYPE_CHECKING:
     from yard_env.simulator import Simulator
+
+
+class UnseenTimetableError(InputError):
+    """A dispatcher asked for observation version 1 in a yard with a timetable."""
 
 
 class Candidate(NamedTuple):
@@ -65,6 +70,11 @@ class Decision:
         """The legal choices. A dispatcher answers with an index into this list."""
         return [self._describe(c) for c in self.state["candidates"][: len(self)]]
 
+    @property
+    def action_mask(self) -> np.ndarray:
+        """For each of the 32 actions, 1 if it is legal and 0 if not, as int8."""
+        return (np.arange(MAX_CANDIDATES) < len(self)).astype(np.int8)
+
     @cached_property
     def observation(self) -> np.ndarray:
         """What the environment would show, in the simulator's observation version."""
@@ -75,8 +85,14 @@ class Decision:
 
         Args:
             version: 1, as in `HumpYard-v0`, or 2, as in `HumpYard-v1`.
+
+        Raises:
+            InputError: Version 1 is asked for in a yard with a timetable, which it cannot show.
         """
-        return self._simulator.observation(version)
+        try:
+            return self._simulator.observation(version)
+        except InputError as error:
+            raise UnseenTimetableError(*error.problems) from None
 
     def __reduce__(self) -> tuple[type, tuple["Simulator"]]:
         return Decision, (self._simulator,)

@@ -1,6 +1,5 @@
-"""The training signal: car-minutes less a reference that no action can change, and hindsight for the critic.
+"""The training signal: the relative reward, and hindsight for the critic.
 
-Arrivals cause nearly all of the variance of the raw reward, and the reference follows the same arrivals.
 Only the critic sees the hindsight, so the dispatcher stays online.
 """
 
@@ -12,18 +11,15 @@ from scipy.signal import lfilter
 
 from agents.ppo.hindsight import HORIZONS, PROJECTION, project_bowl, queue_excess
 from yard_env.compiled import kernel
-from yard_env.envs.batch import Steps, YardBatch, lineup_of, put_row
+from yard_env.envs.batch import Steps, lineup_of, put_row
 from yard_env.envs.episodes import ScenarioSource
+from yard_env.envs.relative import USUAL_SCALE, RelativeBatch
 from yard_env.observation.layouts import LIMIT
-from yard_env.reference.first_trains import first_train_wait, foreseen_wait
-from yard_env.reference.usual import UsualWait, usual_wait
+from yard_env.reference.usual import UsualWait
 from yard_env.sim.state import Lineup, record
 from yard_env.simulator import Simulator
 
 _N = len(HORIZONS)
-_USUAL_SCALE = 5000  # car-minutes in one unit of reward, in a yard where `_USUAL_LEVEL` cars wait
-_USUAL_LEVEL = 350
-_TIMETABLE_SCALE = 1.5  # a missed connection costs more than any one choice without a timetable
 
 SLOTS = record(  # what the critic sees after the observation; car-minutes are in units of reward
     queue_excess=np.float32,  # discounted car-minutes that the hump queue will cost beyond the reference's
@@ -41,7 +37,6 @@ SLOTS = record(  # what the critic sees after the observation; car-minutes are i
 )
 HINDSIGHT = SLOTS.itemsize // 4  # values
 MINUTE = record(  # the reference at one minute
-    car_minutes=np.float64,  # scored so far
     queue=np.float32,  # cars that wait for the lone hump
     rest=np.float32,  # the moving average of the other cars that wait
     ahead=(np.float32, _N),  # at each horizon, the discounted car-minutes of the rule above that average
@@ -50,7 +45,6 @@ MINUTE = record(  # the reference at one minute
 EPISODE = record(
     discount_minutes=np.float64,  # a reward this far off counts 1/e
     scale=np.float64,  # car-minutes in one unit of reward
-    paid=np.float64,  # the reference's car-minutes that rewards have included
 )
 
 
@@ -75,7 +69,7 @@ def _add_hindsight(states: np.ndarray, lineups: Lineup, references: _References,
     slots.extra_unsorted = (s.unsorted - minute.queue) / cars
     slots.extra_sorted = (s.waiting - s.unsorted - minute.rest) / cars
     slots.usual_unsorted, slots.usual_sorted = minute.queue / cars / 8, minute.rest / cars / 8
-    slots.pulling, slots.lightness = pulling / scale, _USUAL_SCALE / scale
+    slots.pulling, slots.lightness = pulling / scale, USUAL_SCALE / scale
     slots.near_end = math.exp((s.now - s.yard.window_end) / tau)
     slots.near_start = math.exp((s.yard.opens - s.now) / tau)
     if not s.yard.timetabled:
@@ -91,13 +85,9 @@ def _add_hindsight(states: np.ndarray, lineups: Lineup, references: _References,
 
 
 @kernel
-def _shape_all(states: np.ndarray, lineups: Lineup, references: _References, scratch: np.ndarray, out: Steps) -> None:
+def _add_all(states: np.ndarray, lineups: Lineup, references: _References, observations: np.ndarray) -> None:
     for i in range(len(states)):
-        episode, minute = references.episodes[i], references.minutes[i, states[i].now]
-        allowed = minute.car_minutes - foreseen_wait(states[i], lineup_of(lineups, i), scratch[0].connections)
-        out.rewards[i] = (out.rewards[i] + allowed - episode.paid) / episode.scale
-        episode.paid = allowed
-        _add_hindsight(states, lineups, references, i, out.observations[i, -HINDSIGHT:])
+        _add_hindsight(states, lineups, references, i, observations[i, -HINDSIGHT:])
 
 
 def _minutes(usual: UsualWait) -> np.ndarray:
@@ -107,43 +97,35 @@ def _minutes(usual: UsualWait) -> np.ndarray:
         return lfilter([1.0], [1.0, -math.exp(-1 / horizon)], cars[::-1])[::-1]
 
     minutes = np.zeros(len(usual.queue), MINUTE)
-    minutes["queue"], minutes["rest"], minutes["car_minutes"] = usual.queue, usual.smooth, usual.car_minutes
+    minutes["queue"], minutes["rest"] = usual.queue, usual.smooth
     for h, horizon in enumerate(HORIZONS):
         minutes["ahead"][:, h] = discounted(usual.rest - usual.smooth, horizon)
         minutes["trend"][:, h] = horizon * discounted(np.diff(usual.smooth, append=usual.smooth[-1]), horizon)
     return minutes
 
 
-class ShapedBatch(YardBatch):
+class ShapedBatch(RelativeBatch):
     def __init__(self, size: int, scenario: ScenarioSource, version: int, discount_minutes: float) -> None:
         super().__init__(size, scenario, version=version)
         self.width += HINDSIGHT
+        self.truncates = False  # the policy learns to make use of the window's end, after which nothing is scored
         rows = np.zeros((size, 0), MINUTE), np.zeros((size, 0), np.int32)
         self._references = _References(np.zeros(size, EPISODE), *rows, np.zeros(0, np.int32), np.zeros(1, PROJECTION))
         self._references.episodes["discount_minutes"] = discount_minutes
 
-    def restart(self, i: int) -> np.ndarray:
-        observation = super().restart(i)
+    def observe(self, i: int) -> np.ndarray:
+        observation = super().observe(i)
         _add_hindsight(self.states, self.lineups, self._references, i, observation[-HINDSIGHT:])
         return observation
 
     def step(self, actions: np.ndarray) -> Steps:
         out = super().step(actions)
-        _shape_all(self.states, self.lineups, self._references, self._scratch, out)
+        _add_all(self.states, self.lineups, self._references, out.observations)
         return out
 
-    def _open(self, i: int) -> tuple[np.ndarray, Lineup]:
-        simulator, kept = Simulator(self._draw(self._rngs[i])), self._references
-        usual = usual_wait(simulator)
-        minutes, sorted_at = _minutes(usual), put_row(kept.usual, i, usual.sorted_at)
-        level = np.mean((minutes["queue"] + minutes["rest"])[simulator.scenario.opens :])
-        kept.episodes["scale"][i] = _USUAL_SCALE * (max(level, 20) / _USUAL_LEVEL) ** 0.75  # a percent counts alike
-        kept.episodes["paid"][i] = 0
-        if simulator.scenario.departures:
-            minutes["car_minutes"] = first_train_wait(simulator)
-            foreseen = foreseen_wait(simulator.state, simulator.lineup, self._scratch[0]["connections"])
-            kept.episodes["paid"][i] = minutes["car_minutes"][simulator.now] - foreseen - simulator.car_minutes
-            kept.episodes["scale"][i] *= _TIMETABLE_SCALE
-        ends = sorted_at[0].copy()
-        self._references = kept._replace(minutes=put_row(kept.minutes, i, minutes), usual=sorted_at, ends=ends)
-        return simulator.states, simulator.lineup
+    def _take_reference(self, i: int, simulator: Simulator) -> UsualWait:
+        usual, kept = super()._take_reference(i, simulator), self._references
+        kept.episodes["scale"][i] = self.ledger.accounts["scale"][i]
+        minutes, sorted_at = put_row(kept.minutes, i, _minutes(usual)), put_row(kept.usual, i, usual.sorted_at)
+        self._references = kept._replace(minutes=minutes, usual=sorted_at, ends=sorted_at[0].copy())
+        return usual

@@ -119,7 +119,7 @@ def test_the_loaded_model_learns_on_a_plain_environment():
 
 
 def test_the_discount_follows_time_not_steps():
-    spaces = episodes.observation_space(), episodes.action_space()
+    spaces = episodes.observation_space(1), episodes.action_space()
     buffer = TimedBuffer(3, *spaces, "cpu", discount_minutes=100, trace_minutes=1e12)
     buffer.rewards[:, 0], buffer.minutes[:, 0] = [1, 2, 4], [0, 100, 200]
     buffer.compute_returns_and_advantage(torch.tensor([8.0]), np.array([False]))

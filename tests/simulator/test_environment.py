@@ -21,6 +21,10 @@ def short_runs(seed):
     return random_preset(seed).generate(seed, days=1)
 
 
+def comparable(infos):
+    return [{key: (v.dtype, v.tobytes()) if isinstance(v, np.ndarray) else v for key, v in i.items()} for i in infos]
+
+
 def play(env, seed):
     env.reset(seed=seed)
     rng, kinds, done = np.random.default_rng(seed), set(), False
@@ -119,7 +123,7 @@ def test_the_sb3_batch_matches_single_environments_across_episodes(source, steps
         stepped = batch.step(actions)
         *arrays, infos = singles.step(actions)
         assert all(map(np.array_equal, stepped, arrays))
-        np.testing.assert_equal(stepped[3], infos)
+        assert comparable(stepped[3]) == comparable(infos)
         episodes += stepped[2].sum()
     assert episodes >= 3
 

@@ -38,7 +38,7 @@ def test_random_legal_actions_keep_every_rule_and_the_reward_is_the_score(scenar
     env.reset()
     total, done = 0, False
     while not done:
-        observation, reward, done, *_ = env.step(rng.choice(np.flatnonzero(env.action_masks())))
+        observation, reward, _, done, _ = env.step(rng.choice(np.flatnonzero(env.action_masks())))
         assert observation in env.observation_space
         total += reward
     assert check(scenario, env.plan()) == []

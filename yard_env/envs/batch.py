@@ -1,9 +1,11 @@
 """Many yards stepped and observed in one compiled call. The Gymnasium and SB3 vector environments wrap this."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from gymnasium.error import ResetNeeded
 from gymnasium.utils.seeding import np_random
 
 from yard_env.compiled import kernel
@@ -12,6 +14,7 @@ from yard_env.observation.versions import new_scratch, observation_layout, obser
 from yard_env.sim.clock import open_run, step
 from yard_env.sim.packing import pack, pack_generated
 from yard_env.sim.state import FINISHED, LINEUP_TYPES, STATE, Lineup
+from yard_env.traffic.generator import Preset
 from yard_env.traffic.presets import presets
 
 
@@ -65,8 +68,12 @@ class YardBatch:
             raise ValueError(f"the number of environments is {size}; it must be at least 1")
         self.size, self._strict, self.layout = size, strict, observation_layout(version)
         self.width = self.layout.size  # of an observation; a subclass may add values after the layout's
-        self._draw = episodes.scenario_drawer(scenario, version)
-        self._preset = presets().get(scenario) if isinstance(scenario, str) else None
+        self.truncates = episodes.ends_by_truncation(version)
+        self._sources = episodes.Sources(scenario, version)
+        self._drawn: dict[int, episodes.Replay] = {}
+        self._actions = np.zeros((size, 256), np.uint8)  # those of each yard's episode, in the first `taken` columns
+        self.taken = np.zeros(size, np.int64)
+        self._n_candidates = np.zeros(size, np.int64)  # in each yard's last observation
         self._rngs = [np_random()[0] for _ in range(size)]
         self._scratch = new_scratch()
         self._paid = np.zeros(size, np.int64)
@@ -74,24 +81,39 @@ class YardBatch:
         self.states["decision"] = FINISHED
         self.lineups = Lineup(*(np.zeros((size, 0), dtype) for dtype in LINEUP_TYPES))  # a row a yard
 
-    def reset(self, seeds: Iterable[int | None]) -> np.ndarray:
+    def seed(self, seeds: Iterable[int | None]) -> None:
         for i, seed in enumerate(seeds):
             if seed is not None:
-                self._rngs[i] = np_random(seed)[0]
+                self._rngs[i] = np_random(int(seed))[0]
+
+    def reset(self, seeds: Iterable[int | None]) -> np.ndarray:
+        self.seed(seeds)
         return np.stack([self.restart(i) for i in range(self.size)])
 
-    def restart(self, i: int) -> np.ndarray:
-        """Start yard `i`'s next episode and give its first observation."""
-        state, lineup = self._open(i)
+    def restart(self, i: int, sources: episodes.Sources | None = None) -> np.ndarray:
+        """Start yard `i`'s next episode, from `sources` if they are given. Gives its first observation."""
+        self._drawn[i] = (sources or self._sources).draw(self._rngs[i])
+        state, lineup = self._open(i, self._drawn[i])
         self.states[i : i + 1].view(np.uint8)[:] = state.view(np.uint8)
         self.lineups = Lineup(*(put_row(rows, i, row) for rows, row in zip(self.lineups, lineup, strict=True)))
-        self._paid[i] = 0
+        self._paid[i] = self.taken[i] = 0
+        return self.observe(i)
+
+    def observe(self, i: int) -> np.ndarray:
         observation = np.empty(self.width, np.float32)
-        observe_one(state, lineup, self._scratch, observation[: self.layout.size])
+        state, lineup = self.states[i : i + 1], Lineup(*(rows[i] for rows in self.lineups))
+        seen = state, lineup, self._scratch, observation[: self.layout.size]
+        if self.truncates and state["decision"][0] == FINISHED:
+            self._n_candidates[i] = episodes.observe_past_the_end(*seen)
+        else:
+            observe_one(*seen)
+            self._n_candidates[i] = state["n_candidates"][0]
         return observation
 
     def step(self, actions: np.ndarray) -> Steps:
         """A finished yard stands still until it is restarted."""
+        if len(self._drawn) < self.size:
+            raise ResetNeeded("call reset() first")
         actions = np.ascontiguousarray(actions, np.int64).reshape(self.size)
         if self._strict:
             masked = (actions < 0) | (actions >= self.masks().sum(axis=1))
@@ -99,18 +121,37 @@ class YardBatch:
                 raise ValueError(f"action {actions[masked][0]} of environment {masked.argmax()} is masked")
         rows = (np.empty(self.size, dtype) for dtype in (np.float64, bool, np.int64, bool))
         out = Steps(np.empty((self.size, self.width), np.float32), *rows)
+        running = self.states["decision"] != FINISHED
         _step_all(self.states, self.lineups, self._scratch, actions, self._paid, self.layout.size, out)
+        if self.taken.max() == self._actions.shape[1]:
+            self._actions = np.hstack([self._actions, self._actions])
+        self._actions[np.arange(self.size), self.taken] = np.where(out.illegal, 0, actions)
+        self.taken += running
+        self._n_candidates[:] = self.states["n_candidates"]
+        for i in np.flatnonzero(out.finished & self.truncates).tolist():
+            out.observations[i] = self.observe(i)
         return out
 
     def masks(self) -> np.ndarray:
-        return episodes.action_masks(self.states["n_candidates"])
+        return episodes.action_masks(self._n_candidates)
 
-    def _open(self, i: int) -> tuple[np.ndarray, Lineup]:
+    def replay(self, i: int) -> episodes.Replay:
+        """Yard `i`'s episode so far."""
+        if i not in self._drawn:
+            raise ResetNeeded("call reset() first")
+        return replace(self._drawn[i], actions=self._actions[i, : self.taken[i]].tobytes())
+
+    def last_info(self, i: int) -> dict[str, Any]:
+        """What the `info` of a finished yard has besides the usual."""
+        s = self.states[i]
+        return {"mean_wait": int(s["car_minutes"]) / max(1, int(s["scored"] + s["waiting"])), "replay": self.replay(i)}
+
+    def _open(self, i: int, drawn: episodes.Replay) -> tuple[np.ndarray, Lineup]:
         """The state of yard `i`'s next episode at its first decision, and its lineup."""
-        rng = self._rngs[i]
-        state, lineup = (
-            pack_generated(self._preset, episodes.training_seed(rng)) if self._preset else pack(self._draw(rng))
-        )
+        if isinstance(drawn.source, Preset) and drawn.source == presets().get(drawn.source.name):
+            state, lineup = pack_generated(drawn.source, drawn.seed)
+        else:
+            state, lineup = pack(drawn.scenario)
         open_run(state, lineup)
         return state, lineup
 
