@@ -41,7 +41,7 @@ class TimedBuffer(MaskableRolloutBuffer):
     def __init__(self, *args: Any, discount_minutes: float, trace_minutes: float, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.discount_minutes, self.trace_minutes = discount_minutes, trace_minutes
-        self.minutes = np.zeros((self.buffer_size, self.n_envs), np.float32)
+        self.minutes = np.full((self.buffer_size, self.n_envs), np.nan, np.float32)  # `TimedPPO` fills them in
 
     def reset(self) -> None:
         if hasattr(self, "minutes"):
@@ -50,6 +50,11 @@ class TimedBuffer(MaskableRolloutBuffer):
             super().reset()
 
     def compute_returns_and_advantage(self, last_values: torch.Tensor, dones: np.ndarray) -> None:
+        if np.isnan(self.minutes).any():
+            raise RuntimeError(
+                "this model discounts by time, which MaskablePPO does not record; to go on learning, load it with "
+                "agents.ppo.model.TimedPPO.load"
+            )
         goes_on = 1 - np.vstack([self.episode_starts[1:], dones])
         next_values = np.vstack([self.values[1:], last_values.cpu().numpy().flatten()])
         discounts = goes_on * np.exp(-self.minutes / self.discount_minutes)
@@ -71,19 +76,44 @@ class TimedBuffer(MaskableRolloutBuffer):
 
 class _RecordMinutes(BaseCallback):
     def _on_step(self) -> bool:
-        buffer = self.locals["rollout_buffer"]
-        buffer.minutes[buffer.pos] = [info["minutes"] for info in self.locals["infos"]]
+        buffer, infos = self.locals["rollout_buffer"], self.locals["infos"]
+        buffer.minutes[buffer.pos] = [info["minutes"] for info in infos]
+        for i in np.flatnonzero(self.locals["dones"]):
+            if infos[i].get("TimeLimit.truncated"):  # MaskablePPO is about to add this value, with no discount
+                policy = cast(MaskablePPO, self.model).policy
+                with torch.no_grad():
+                    value = policy.predict_values(policy.obs_to_tensor(infos[i]["terminal_observation"])[0]).item()
+                self.locals["rewards"][i] += value * np.expm1(-infos[i]["minutes"] / buffer.discount_minutes)
         return True
 
 
 class TimedPPO(MaskablePPO):
-    """Tells its buffer how long each step took, whichever callbacks `learn` is given."""
+    """MaskablePPO that discounts by each step's `info["minutes"]`. Load a saved one with `TimedPPO.load`.
+
+    Args:
+        *args: As for MaskablePPO: the policy and the environment.
+        discount_minutes: A reward this many simulated minutes away counts 1/e. It takes the place of `gamma`.
+        trace_minutes: The same for the decay of the advantage's trace. It takes the place of `gae_lambda`.
+        **kwargs: As for MaskablePPO, without `gamma` and `gae_lambda`.
+    """
+
+    def __init__(self, *args: Any, discount_minutes: float = 1500, trace_minutes: float = 100, **kwargs: Any) -> None:
+        if kwargs.keys() & {"gamma", "gae_lambda"}:
+            raise ValueError("TimedPPO takes discount_minutes and trace_minutes in place of gamma and gae_lambda")
+        if not (discount_minutes > 0 and trace_minutes > 0):
+            raise ValueError(
+                f"discount_minutes ({discount_minutes}) and trace_minutes ({trace_minutes}) must be above 0"
+            )
+        times = {"discount_minutes": discount_minutes, "trace_minutes": trace_minutes}
+        kwargs |= {"gamma": 1.0, "rollout_buffer_class": TimedBuffer, "rollout_buffer_kwargs": times}
+        super().__init__(*args, **kwargs)
 
     def _init_callback(self, callback: Any, progress_bar: bool = False) -> BaseCallback:
         return super()._init_callback([_RecordMinutes(), super()._init_callback(callback)], progress_bar)
 
 
-def make_model(recipe: Recipe, env: GymEnv) -> TimedPPO:
+def make_model(recipe: Recipe, env: GymEnv, seeded: bool = True) -> TimedPPO:
+    """A `seeded` model sets the global seeds of Python, NumPy and torch, and the environment's, to the recipe's."""
     return TimedPPO(
         YardPolicy,
         env,
@@ -91,21 +121,22 @@ def make_model(recipe: Recipe, env: GymEnv) -> TimedPPO:
         n_steps=recipe.rollout_steps,
         batch_size=recipe.batch_size,
         n_epochs=recipe.epochs,
-        gamma=1.0,
         clip_range=recipe.clip_range,
         ent_coef=recipe.entropy,
         vf_coef=recipe.value_weight,
         max_grad_norm=1.0,
-        rollout_buffer_class=TimedBuffer,
-        rollout_buffer_kwargs={"discount_minutes": recipe.discount_minutes, "trace_minutes": recipe.trace_minutes},
+        discount_minutes=recipe.discount_minutes,
+        trace_minutes=recipe.trace_minutes,
         policy_kwargs={"width": recipe.width, "critic_width": recipe.critic_width},
-        seed=recipe.seed,
+        seed=recipe.seed if seeded else None,
         device="cpu",
     )
 
 
 def load_model(checkpoint: str | Path = SHIPPED, env: GymEnv | None = None) -> MaskablePPO:
     """Load a checkpoint as a MaskablePPO model, ready to predict or to go on learning. Nothing is unpickled.
+
+    No seed is set or used. To make further learning repeat, call the model's `set_random_seed`.
 
     Args:
         checkpoint: A `.safetensors` file from `yard train`. The default is the shipped checkpoint.
@@ -117,7 +148,8 @@ def load_model(checkpoint: str | Path = SHIPPED, env: GymEnv | None = None) -> M
     """
     saved = read_checkpoint(checkpoint)
     recipe = saved.recipe
-    model = make_model(recipe, env or HumpYardVecEnv(recipe.environments))
+    with torch.random.fork_rng(devices=[]):  # the first weights are drawn at random
+        model = make_model(recipe, env or HumpYardVecEnv(recipe.environments), seeded=False)
     restore(model, saved)
     return model
 

@@ -72,7 +72,16 @@ class Critic(nn.Module):
 
 
 class YardPolicy(MaskableActorCriticPolicy):
-    """Runs on the legal candidates only. Takes the environment's observation, with or without hindsight after it."""
+    """A policy for MaskablePPO that scores each legal candidate with one shared network, and so serves any yard.
+
+    It takes either version of the observation. In `yard train`, hindsight for the critic follows the observation.
+
+    Args:
+        *args: As for sb3-contrib's `MaskableActorCriticPolicy`. The learner passes them.
+        width: The units in each of a scorer's two layers.
+        critic_width: The units in each of the critic's two layers.
+        **kwargs: As for `MaskableActorCriticPolicy`. Those that describe its own network have no effect.
+    """
 
     def __init__(self, *args: Any, width: int = 64, critic_width: int = 128, **kwargs: Any) -> None:
         self.width, self.critic_width = width, critic_width
@@ -88,7 +97,12 @@ class YardPolicy(MaskableActorCriticPolicy):
         return super()._get_constructor_parameters() | {"width": self.width, "critic_width": self.critic_width}
 
     def logits(self, observations: Tensor, action_masks: Any = None) -> Tensor:
-        """Shape (batch, actions)."""
+        """The score of each action, in the shape (batch, actions). An illegal one scores far below the others.
+
+        Args:
+            observations: A batch of observations.
+            action_masks: Masks that forbid further actions. The observation itself shows which are legal.
+        """
         yard, _, candidates = _parts(self.layout, observations)
         legal = candidates[..., 0] + candidates[..., 1] > 0  # every candidate is a hold or has cars
         logits = yard.new_full(legal.shape, _MASKED)
