@@ -1,8 +1,7 @@
 """Online dispatchers: finding one by name, and running one."""
 
-import importlib
 import re
-import runpy
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from agents.ppo.checkpoint import SHIPPED
 from agents.ppo.dispatcher import PPODispatcher
 from agents.shipped import CHECKPOINTS
 from agents.tuned import IndexRule
+from agents.users_code import load_function
 from yard_env.errors import InputError
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
@@ -31,7 +31,8 @@ def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0) -> Dispatcher
     Args:
         agent: A name in `ONLINE`, a checkpoint or a run's folder, a file of index weights, `file.py:function`,
             or a dispatcher, which is given back as it is. `lookahead@EFFORT:CHECKPOINT` sets the look-ahead's effort
-            and its policy; either part may be left out.
+            and its policy; either part may be left out. `sb3:FILE.zip` is a model that Stable-Baselines3 has
+            saved. It is unpickled, which can run any code, so give only a file that you trust.
         seed: The seed of `random`. The others do not use it.
 
     Raises:
@@ -43,6 +44,10 @@ def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0) -> Dispatcher
         if not isinstance(policy := load_dispatcher(named[2] or "ppo"), PPODispatcher):
             raise InputError(f"{agent}: the look-ahead is guided by a checkpoint from `yard train`, or by ppo")
         return LookAhead(policy, int(named[1] or DEFAULT_EFFORT))
+    if isinstance(agent, str) and agent.startswith("sb3:"):
+        from agents.sb3 import SavedModel  # late, because it loads torch
+
+        return SavedModel(agent.removeprefix("sb3:"))
     if agent == "cutoff":
         return cutoff
     if agent in ("random", "fifo", "greedy"):
@@ -50,21 +55,18 @@ def load_dispatcher(agent: str | Path | Dispatcher, seed: int = 0) -> Dispatcher
     path = _SHIPPED.get(str(agent), Path(agent))
     if path.is_dir() and (path / "best.safetensors").is_file():
         path /= "best.safetensors"
+    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
+        raise InputError(
+            f"{agent}: if this is a Stable-Baselines3 model, give it as sb3:{agent}. That unpickles it, which can run "
+            "any code, so do it only with a file that you trust"
+        )
     if path.is_file():
         return IndexRule.load(path) if path.suffix == ".toml" else PPODispatcher.load(path)
     if ":" in path.name:
-        return _users_function(*str(agent).rsplit(":", 1))
-    raise InputError(f"{agent}: no such dispatcher; give one of {', '.join(ONLINE)}, a checkpoint or file.py:function")
-
-
-def _users_function(module: str, name: str) -> Dispatcher:
-    try:
-        found = runpy.run_path(module) if module.endswith(".py") else vars(importlib.import_module(module))
-    except (OSError, ImportError, SyntaxError, ValueError) as error:
-        raise InputError(f"{module}: cannot load the dispatcher: {error}") from error
-    if not callable(found.get(name)):
-        raise InputError(f"{module}: has no function {name!r}")
-    return found[name]
+        return load_function(*str(agent).rsplit(":", 1))
+    raise InputError(
+        f"{agent}: no such dispatcher; give one of {', '.join(ONLINE)}, a checkpoint, sb3:model.zip or file.py:function"
+    )
 
 
 def simulate(scenario: Scenario, dispatcher: Dispatcher) -> Simulator:

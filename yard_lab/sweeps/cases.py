@@ -18,7 +18,9 @@ from agents.lookahead import LookAhead
 from agents.online import RULES, Dispatcher, dispatch, load_dispatcher
 from agents.ppo.dispatcher import PPODispatcher
 from agents.tuned import IndexRule
+from agents.users_code import describe_failure
 from yard_env.bounds import lower_bound
+from yard_env.decision import UnseenTimetableError
 from yard_env.errors import InputError, RunError
 from yard_env.inputs.settings import Settings, with_settings
 from yard_env.limits import NEVER
@@ -115,7 +117,7 @@ class Agent:
 
     name: str
     dispatcher: Dispatcher | None  # None is `random`, which takes each case's seed
-    key: str | None  # None for a user's function: it may change unseen, so it runs here and is never cached
+    key: str | None  # None for a user's function or model: it may change unseen, so it runs here and is never cached
     fixed: bool = False  # plans for the announced trains, and then follows that plan
 
     @classmethod
@@ -145,9 +147,11 @@ class Agent:
         dispatcher = self.dispatcher or load_dispatcher("random", case.seed)
         try:
             return dispatch(scenario, FixedPlan(dispatch(case.undisturbed(), dispatcher)) if self.fixed else dispatcher)
+        except UnseenTimetableError:
+            raise
         except Exception as error:
             if self.key is None:
-                raise InputError(f"{self.name}: the dispatcher failed: {type(error).__name__}: {error}") from error
+                raise InputError(f"{self.name}: the dispatcher failed: {describe_failure(error)}") from error
             raise
 
 

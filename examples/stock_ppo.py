@@ -1,0 +1,22 @@
+"""Train sb3-contrib's MaskablePPO, unmodified, until it beats the greedy rule.
+
+Run `python examples/stock_ppo.py [STEPS [SEED]]`, and then `yard benchmark --agent sb3:stock_ppo.zip`.
+"""
+
+import sys
+
+from sb3_contrib import MaskablePPO
+
+from agents.ppo.policy import YardPolicy
+from agents.vec_env import HumpYardVecEnv
+
+
+def train(steps=400_000, seed=0, callback=None):
+    env = HumpYardVecEnv(64, "like-set2", observation_version=2, relative_reward=True)
+    settings = {"n_steps": 128, "batch_size": 1024, "n_epochs": 3, "gamma": 0.97, "gae_lambda": 0.8}
+    model = MaskablePPO(YardPolicy, env, learning_rate=1e-3, seed=seed, device="cpu", **settings)
+    return model.learn(steps, callback)
+
+
+if __name__ == "__main__":
+    train(*map(int, sys.argv[1:])).save("stock_ppo.zip")
