@@ -1,12 +1,18 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
-from yard_env import compiled
+from yard_env.compiled import sources as hashing
+from yard_lab.compiling import MESSAGE
 
 
 def digest(root):
-    for cached in (compiled.source_digest, compiled._read, compiled._file):
+    for cached in (hashing.source_digest, hashing._read, hashing._file):
         cached.cache_clear()
-    return compiled.source_digest("mine.caller", root)
+    return hashing.source_digest("mine.caller", root)
 
 
 @pytest.mark.parametrize(
@@ -17,6 +23,8 @@ def digest(root):
         "from mine import callee",
         "from mine.callee import speed",
         "from . import callee",
+        "from mine import (  # several\n    between as other,\n)",
+        "import os, mine.callee",
         "from .callee import speed",
         "from mine.between import speed",
         "def late():\n    from mine.callee import speed",
@@ -32,3 +40,46 @@ def test_every_form_of_import_is_followed(tmp_path, statement):
     assert digest(tmp_path) == before
     (package / "callee.py").write_text("speed = 2")
     assert digest(tmp_path) != before
+
+
+CALLEE = """
+from yard_env.compiled import kernel
+
+@kernel
+def speed(n):
+    return max(n, 1) * {}
+"""
+CALLER = """
+from mine.callee import speed
+from yard_env.compiled import kernel
+from yard_lab.compiling import watching
+
+@kernel
+def twice(n):
+    return speed(n) + speed(1)
+
+def main():
+    with watching():
+        print(twice(3), speed(2), twice(1.5))
+"""
+
+
+def test_compiled_code_is_kept_until_its_source_changes_or_it_is_damaged(tmp_path):
+    def run(cache="cache"):
+        path = os.pathsep.join([str(tmp_path), str(Path(__file__).parents[2])])
+        settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / cache), "PYTHONPATH": path}
+        command = [sys.executable, "-B", "-c", "from mine.caller import main; main()"]
+        done = subprocess.run(command, env=settings, capture_output=True, text=True, check=True)
+        return done.stdout.strip(), done.stderr.strip()
+
+    (package := tmp_path / "mine").mkdir()
+    for name, source in {"__init__": "", "caller": CALLER, "callee": CALLEE.format(2)}.items():
+        (package / f"{name}.py").write_text(source)
+    assert run() == ("8 4 5.0", MESSAGE)
+    assert run() == ("8 4 5.0", "")
+    for file in tmp_path.glob("cache/hump-yard/*/twice-*"):
+        file.write_bytes(file.read_bytes()[:-10])
+    assert run() == ("8 4 5.0", MESSAGE)
+    (package / "callee.py").write_text(CALLEE.format(4))
+    assert run() == ("16 8 10.0", MESSAGE)
+    assert run(cache="mine/callee.py/nowhere") == ("16 8 10.0", MESSAGE)

@@ -46,7 +46,10 @@ def leaving(connections: Connections, group: int, sorted_at: int) -> tuple[int, 
     """
     ready, end = sorted_at + connections.lead, connections.window_end
     runs = connections.scheduled[connections.first[group] : connections.first[group + 1]]
-    caught = np.searchsorted(runs, ready - connections.max_delay)
+    caught, beyond = 0, len(runs)
+    while caught < beyond:  # `np.searchsorted` would take a second to compile
+        middle = (caught + beyond) // 2
+        caught, beyond = (middle + 1, beyond) if runs[middle] < ready - connections.max_delay else (caught, middle)
     if caught == len(runs) or max(runs[caught], ready) >= end:
         return end, 0, NEVER
     on_time, last_ready = max(runs[caught], connections.window_start), runs[caught] + connections.max_delay
@@ -55,9 +58,16 @@ def leaving(connections: Connections, group: int, sorted_at: int) -> tuple[int, 
     return ready, 1, min(last_ready, end) - connections.lead
 
 
-@kernel(allocates=True)
 def leaving_times(connections: Connections, groups: Ints, sorted_at: Ints) -> Ints:
     times = np.empty_like(sorted_at)
+    if len(connections.scheduled):
+        _fill_leaving_times(connections, groups, sorted_at, times)
+    else:
+        times[:] = connections.window_end
+    return times
+
+
+@kernel
+def _fill_leaving_times(connections: Connections, groups: Ints, sorted_at: Ints, times: Ints) -> None:
     for cut in range(len(times)):
         times[cut] = leaving(connections, groups[cut], sorted_at[cut])[0]
-    return times

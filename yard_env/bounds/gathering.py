@@ -25,19 +25,20 @@ def gathering_waits(scenario: Scenario, cuts: Cuts, connections: Connections, mi
         if cuts.timetabled[group]:
             leaving = cars @ leaving_times(connections, cuts.group[members], cuts.earliest[cuts.train[members]])
         else:
-            leaving = _least_leaving_times(np.repeat(gone[members], cars), min_train, end)
+            earliest = np.repeat(gone[members], cars)
+            leaving = _least_leaving_times(earliest, min_train, end, np.zeros(len(earliest) + 1, np.int64))
         waits[group] = leaving - cars @ cuts.counted_from[cuts.train[members]]
     return waits
 
 
-@kernel(allocates=True)
-def _least_leaving_times(earliest: Ints, min_train: int, end: int) -> int:
+@kernel
+def _least_leaving_times(earliest: Ints, min_train: int, end: int, least: Ints) -> int:
     """The least sum of leaving times, when cars go in trains that wait for their last car or stay until `end`.
 
-    Some best plan takes cars in order, in trains too short to split in two.
+    Some best plan takes cars in order, in trains too short to split in two. `least` starts as zeros, and is
+    filled with the sum for the cars from each one on.
     """
     cars = len(earliest)
-    least = np.zeros(cars + 1, np.int64)  # for the cars from this one on
     for first in range(cars - 1, -1, -1):
         best = (cars - first) * end
         for size in range(min_train, min(2 * min_train - 1, cars - first) + 1):

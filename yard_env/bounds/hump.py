@@ -4,7 +4,7 @@ Each train is paid a price for being humped, and in return may be humped any num
 their sum plus the net cost of the cheapest such sequence is a lower bound, and it is found in whole numbers.
 """
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -21,35 +21,31 @@ _WORK = 150_000  # end times tried for the average train, over all rounds; long 
 _FIRST_STEP, _LAST_STEP = 20.0, 0.5  # change of a price in one round, in minutes of its train's wait
 _MOMENTUM = 0.8
 _UNREACHED = 2**62
-
-
-class _Sequences(NamedTuple):
-    """For each minute, the cheapest sequence that is over by then, and the cheapest with another last train."""
-
-    cost: Ints  # (minutes, 2)
-    last: Ints  # (minutes, 2) its last train, or -1
-    ended: Ints  # (minutes, 2) when that one's job ends
+_TRAIN = np.dtype(
+    [
+        *((name, np.int64) for name in ("weight", "price", "floor", "ceiling", "times_humped")),
+        *((name, np.int64) for name in ("offset", "slope", "until")),  # its latest `connection_cost`
+        ("direction", np.float64),  # in which its price is moving
+    ]
+)
+# For each minute there are two: the cheapest sequence that is over by then, and the cheapest with another last train.
+_SEQUENCE = np.dtype([("cost", np.int64), ("last", np.int32), ("ended", np.int32)])  # its last train, or -1, and when
 
 
 def hump_bound(scenario: Scenario, cuts: Cuts, connections: Connections, weights: Ints, waits: Ints) -> int:
     """The least weighted wait in the window, when each sorted cut catches its next train or is gone after `waits`."""
-    end, weight = scenario.window_end, cuts.by_train(weights)
     jobs = jobs_of(scenario, cuts, connections, weights, waits)
     prices, latest = _first_prices(scenario, cuts, jobs, weights)
     floor, ceiling = costs(jobs, cuts.earliest), costs(jobs, latest + DAY)  # no price is above never being humped
     ceiling[-1] = floor[-1]  # the initial inventory needs no hump
     rounds = min(_ROUNDS, _WORK * len(latest) // max(1, int((latest - cuts.earliest).sum())))
 
-    order = np.argsort(cuts.earliest, kind="stable")
-    sequences = _Sequences(*np.empty((3, end + 1, 2), np.int64))
-    best, direction = int(floor.sum()), np.zeros(len(prices))
-    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, rounds):
-        prices = prices.clip(floor, ceiling)
-        _find_sequences(jobs, order, prices, sequences)
-        best = max(best, int(prices.sum() + sequences.cost[end, 0]))
-        direction = _MOMENTUM * direction + (1 - _MOMENTUM) * (1 - _times_humped(jobs, sequences))
-        prices += np.rint(step * weight * direction).astype(np.int64)
-    return best
+    trains = np.zeros(len(prices), _TRAIN)
+    trains["weight"], trains["price"] = cuts.by_train(weights), prices
+    trains["floor"], trains["ceiling"] = floor, ceiling
+    order, steps = np.argsort(cuts.earliest, kind="stable"), np.geomspace(_FIRST_STEP, _LAST_STEP, rounds)
+    sequences = np.empty((jobs.end + 1, 2), _SEQUENCE)
+    return _search_prices(jobs, trains, steps, order, np.empty(len(order), np.uint32), sequences, int(floor.sum()))
 
 
 def _first_prices(scenario: Scenario, cuts: Cuts, jobs: Jobs, weights: Ints) -> tuple[Ints, Ints]:
@@ -66,49 +62,60 @@ def _first_prices(scenario: Scenario, cuts: Cuts, jobs: Jobs, weights: Ints) -> 
     return prices, latest.clip(max=jobs.end).clip(cuts.earliest, cuts.earliest + _WORK)
 
 
-@kernel(allocates=True)
-def _find_sequences(jobs: Jobs, order: Ints, prices: Ints, sequences: _Sequences) -> None:
+@kernel
+def _search_prices(
+    jobs: Jobs, trains: np.ndarray, steps: np.ndarray, order: Ints, paying: np.ndarray, sequences: np.ndarray, best: int
+) -> int:
+    """The best bound of any round. Each raises the price of trains that were left out, and lowers that of repeats."""
+    for step in steps:
+        paid = 0
+        for train in trains:
+            train.price, train.times_humped, train.until = min(max(train.price, train.floor), train.ceiling), 0, -1
+            paid += train.price
+        _find_sequences(jobs, trains, order, paying, sequences)
+        sequence = sequences[jobs.end, 0]
+        best = max(best, paid + sequence.cost)
+        while sequence.last >= 0:
+            trains[sequence.last].times_humped += 1
+            sequence = _before(jobs, sequences, sequence.last, sequence.ended)
+        for train in trains:
+            train.direction = _MOMENTUM * train.direction + (1 - _MOMENTUM) * (1 - train.times_humped)
+            train.price += round(step * train.weight * train.direction)
+    return best
+
+
+@kernel
+def _find_sequences(jobs: Jobs, trains: np.ndarray, order: Ints, paying: np.ndarray, sequences: np.ndarray) -> None:
     """Fill in `sequences`, minute by minute. No train follows itself."""
     best, second = (0, -1, 0), (_UNREACHED, -1, 0)  # cost, last, ended
-    paying, count, released = np.empty_like(order), 0, 0  # trains that could end now, for less than their price
-    lines = np.full((len(order), 3), -1)  # each train's latest `connection_cost`
+    count, released = 0, 0  # `paying` has the `count` trains that could end now, for less than their price
     for now in range(jobs.end + 1):
         while released < len(order) and jobs.earliest[order[released]] <= now:
             paying[count] = order[released]
             count, released = count + 1, released + 1
+        longest = now - jobs.free_from[now]
         for place in range(count - 1, -1, -1):
-            train = paying[place]
-            if now > lines[train, 2]:
-                lines[train, 0], lines[train, 1], lines[train, 2] = connection_cost(jobs, train, now)
-            cost = lines[train, 0] + lines[train, 1] * now + pull_cost(jobs, train, now) - prices[train]
+            number: Any = np.int64(paying[place])
+            train = trains[number]
+            if now > train.until:
+                train.offset, train.slope, train.until = connection_cost(jobs, number, now)
+            cost = train.offset + train.slope * now + pull_cost(jobs, number, now) - train.price
             if cost >= 0:
                 count -= 1
                 paying[place] = paying[count]
-                continue
-            if now - jobs.hump_time[train] < jobs.free_from[now]:
-                continue
-            cost += sequences.cost[_before(jobs, sequences, train, now)]
-            if cost < best[0]:
-                best, second = (cost, train, now), second if train == best[1] else best
-            elif cost < second[0] and train != best[1]:
-                second = cost, train, now
-        sequences.cost[now, 0], sequences.last[now, 0], sequences.ended[now, 0] = best
-        sequences.cost[now, 1], sequences.last[now, 1], sequences.ended[now, 1] = second
+            elif jobs.hump_time[number] <= longest:
+                cost += _before(jobs, sequences, number, now).cost
+                if cost < best[0]:
+                    best, second = (cost, number, now), second if number == best[1] else best
+                elif cost < second[0] and number != best[1]:
+                    second = cost, number, now
+        first, other = sequences[now, 0], sequences[now, 1]
+        first.cost, first.last, first.ended = best
+        other.cost, other.last, other.ended = second
 
 
 @kernel
-def _before(jobs: Jobs, sequences: _Sequences, train: int, ended: int) -> tuple[int, int]:
-    """Where to find the cheapest sequence that this job may follow."""
+def _before(jobs: Jobs, sequences: np.ndarray, train: int, ended: int) -> Any:
+    """The cheapest sequence that this job may follow."""
     minute = max(0, ended - jobs.hump_time[train])
-    return minute, 1 if sequences.last[minute, 0] == train else 0
-
-
-@kernel(allocates=True)
-def _times_humped(jobs: Jobs, sequences: _Sequences) -> Ints:
-    times = np.zeros_like(jobs.weight)
-    minute, rank = jobs.end, 0
-    while sequences.last[minute, rank] >= 0:
-        train = sequences.last[minute, rank]
-        times[train] += 1
-        minute, rank = _before(jobs, sequences, train, sequences.ended[minute, rank])
-    return times
+    return sequences[minute, 1] if sequences[minute, 0].last == train else sequences[minute, 0]

@@ -88,11 +88,15 @@ def connection_cost(jobs: Jobs, train: int, sorted_at: int) -> tuple[int, int, i
     return offset, slope, until
 
 
-@kernel(allocates=True)
 def costs(jobs: Jobs, sorted_at: Ints) -> Ints:
     """Each train's whole cost."""
     total = np.empty_like(sorted_at)
+    _fill_costs(jobs, sorted_at, total)
+    return total
+
+
+@kernel
+def _fill_costs(jobs: Jobs, sorted_at: Ints, total: Ints) -> None:
     for train, minute in enumerate(sorted_at):
         offset, slope, _ = connection_cost(jobs, train, minute)
         total[train] = offset + slope * minute + pull_cost(jobs, train, minute)
-    return total

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from yard_env.errors import InputError, InputWarning, RunError
+from yard_lab import compiling
 from yard_lab.cli import advise, bound, check, evaluate, generate, network, plan, snapshot, study, timetable, train
 from yard_lab.cli._hidden import only_our_agents
 
@@ -41,7 +42,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input exits with status 2, and a `RunError` with status 3. Neither shows a traceback."""
-    with warnings.catch_warnings(), only_our_agents():
+    with warnings.catch_warnings(), only_our_agents(), compiling.watching():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
         try:

@@ -12,6 +12,7 @@ import typer
 from yard_env.files import require_writable
 from yard_lab.cli._options import InputArgument, InputOptions, JsonOption, takes_input
 from yard_lab.cli._running import AgentOption
+from yard_lab.compiling import expect_observations
 
 if TYPE_CHECKING:
     from agents.advice import Advice
@@ -36,6 +37,7 @@ def advise(
     """Print a work list from a snapshot of the yard, with warnings and what the alternatives would cost."""
     import agents.advice
 
+    expect_observations()
     if report:
         require_writable(report, source, agent, *given.files)
     advice = agents.advice.advise(given.load(source), hours=hours, agent=agent, then=then or (), seed=given.seed)

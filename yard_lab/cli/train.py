@@ -9,6 +9,7 @@ import typer
 from yard_env.errors import InputError
 from yard_lab.cli._options import InputOptions, JsonOption, parse_settings, takes_input
 from yard_lab.cli._running import SchedulerOption, WorkersOption
+from yard_lab.compiling import expect_observations
 
 
 def register(app: typer.Typer) -> None:
@@ -42,6 +43,7 @@ def train(
     from yard_lab.experiments import training
     from yard_lab.sweeps.workers import Workers
 
+    expect_observations()
     flags = {name: value for name, value in (("steps", steps), ("seed", seed)) if value is not None}
     if given != InputOptions() and not scenario:
         raise InputError("--yard goes with --scenario, as do the other options that say how to read an input")

@@ -33,6 +33,7 @@ from yard_env.simulator import Decision
 from yard_env.traffic import growth
 from yard_env.traffic.generator import DAYS, WARM_UP_DAYS, Preset
 from yard_env.traffic.noise import Noise
+from yard_lab.compiling import expect_observations
 
 _GROWTH: dict[str, Callable[[Scenario, int, int], Scenario]] = {
     "trains": growth.with_more_trains,
@@ -125,6 +126,8 @@ class Agent:
         if name == "random":
             return cls(name, None, name)
         dispatcher = load_dispatcher(name)
+        if isinstance(dispatcher, LookAhead | PPODispatcher | IndexRule):
+            expect_observations()
         if isinstance(dispatcher, LookAhead):
             return cls(name, dispatcher, digest(dispatcher.policy.net, dispatcher.effort))
         if isinstance(dispatcher, PPODispatcher | IndexRule):

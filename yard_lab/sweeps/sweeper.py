@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from yard_env.files import write_atomic
+from yard_lab.compiling import compile_simulator
 from yard_lab.sweeps.cases import Trial
 from yard_lab.sweeps.workers import Workers, progress_bar
 
@@ -27,6 +28,8 @@ class Sweeper:
         results = {key: kept for key in distinct if (kept := self._kept(key))}
         jobs = {key: trial.run for key, trial in distinct.items() if key not in results}
         here = {key: jobs.pop(key) for key in [*jobs] if isinstance(key, int)}
+        if jobs and not self.workers.scheduler:
+            compile_simulator()
         with progress_bar(title) as show:
             note = f"({len(results):,} of {len(distinct):,} kept from before)" if results else ""
             show(len(results), len(distinct), note)
