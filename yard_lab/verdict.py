@@ -15,7 +15,6 @@ from yard_env.bounds import lower_bound
 from yard_env.plan.breach import Breach, clock, train_label
 from yard_env.plan.checker import check, not_judged
 from yard_env.plan.misses import Miss, missed_connections
-from yard_env.plan.reader import read_plan
 from yard_env.plan.records import Plan
 from yard_env.plan.score import Score, score
 from yard_env.plan.timeline import timeline
@@ -188,6 +187,8 @@ def judge(scenario: Scenario, plan: Plan, *, found: Iterable[Breach] = (), bound
 
 def judge_file(scenario: Scenario, path: str | Path) -> tuple[Plan, Verdict]:
     """Read a plan and judge it, disagreements between its sheets included."""
+    from yard_env.plan.reader import read_plan
+
     plan, found = read_plan(scenario, path)
     return plan, judge(scenario, plan, found=found)
 

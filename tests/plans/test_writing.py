@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 from yard_env.errors import InputError
+from yard_env.tables.books import open_book
 from yard_env.tables.writing import write_csv, write_csv_folder, write_workbook
 
 TEXTS = ["=1+1", "<script>", "+1", "-x", "@a", "007", "NA", "<r><t>x</t></r>", "http://yard.invalid", "{=A1}", "北京"]
@@ -59,6 +60,25 @@ def test_text_stays_text_in_a_workbook(tmp_path):
     assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [
         (t, "s", None) for t in ["=head", *TEXTS]
     ]
+
+
+def test_plain_columns_are_written_as_a_frame_is(tmp_path):
+    plain = {"mixed": [1, 1.0, True, None, 'a,"b"'], "at": [dt.datetime(2026, 3, 16, 10, 58), *[None] * 4]}
+    for name, table in {"plain": plain, "frame": pd.DataFrame(plain)}.items():
+        write_csv(tmp_path / f"{name}.csv", table)
+        write_workbook(tmp_path / f"{name}.xlsx", {"s": table})
+        rows = [["1", "2026-03-16 10:58"], ["1.0", ""], ["True", ""], ["", ""], ['a,"b"', ""]]
+        assert read_csv(tmp_path / f"{name}.csv")[1:] == rows
+    assert (tmp_path / "plain.xlsx").read_bytes() == (tmp_path / "frame.xlsx").read_bytes()
+    sheet = openpyxl.load_workbook(tmp_path / "plain.xlsx", read_only=True)["s"]
+    assert [*sheet.values][1:] == [*zip(*plain.values(), strict=True)]
+    assert (sheet["A1"].font.b, sheet["A4"].data_type, sheet["B2"].number_format) == (True, "b", "yyyy-mm-dd hh:mm")
+
+
+def test_text_that_xml_cannot_hold_reads_back(tmp_path):
+    texts = [" a & b ", "a\x01b", "a\r\nb", "_x0041_"]
+    write_workbook(tmp_path / "t.xlsx", {"s": {"name": texts}})
+    assert [cells[0] for _, cells in open_book(tmp_path / "t.xlsx").sheets[0].rows("")] == ["name", *texts]
 
 
 def test_csv_cells(tmp_path):

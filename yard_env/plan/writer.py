@@ -2,18 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
-
-import numpy as np
-import pandas as pd
 
 from yard_env.errors import InputError
 from yard_env.files import require_writable
 from yard_env.plan.cuts import bowl_label, car_ids
 from yard_env.plan.records import BEFORE, UNSTATED, Inbound, Outbound, Plan, Way, pulls_taken
 from yard_env.plan.workbook import layout
-from yard_env.plan.workbook.own_names import id_column, with_own_names
+from yard_env.plan.workbook.own_names import Sheet, id_column, own_columns
 from yard_env.scenario.model import DAY, Scenario
 from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
 
@@ -51,7 +49,7 @@ def write_plan(scenario: Scenario, plan: Plan, path: str | Path, format: str = "
     write(path, _tables(scenario, plan))
 
 
-def _tables(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
+def _tables(scenario: Scenario, plan: Plan) -> dict[str, Sheet]:
     brought: dict[str | None, list[Way]] = defaultdict(list)
     ids: dict[str | None, list[tuple[int, Sequence[str]]]] = defaultdict(list)
     taken: dict[Outbound, list[Way]] = defaultdict(list)
@@ -76,20 +74,24 @@ def _tables(scenario: Scenario, plan: Plan) -> dict[str, pd.DataFrame]:
         layout.HUMP_ENGINE: _hump_states(scenario, plan, brought),
         layout.PULL_ENGINES: _engine_states(scenario, plan, taken),
     }
-    tables = {sheet: with_own_names(scenario, sheet, _frame(layout.HEADERS[sheet], rows[sheet])) for sheet in rows}
-    each_car = tables[layout.ITINERARY].take(np.repeat(np.arange(len(ways)), [max(way.cars, 0) for way in ways]))
-    tables[layout.ITINERARY] = each_car.assign(car_no=np.arange(1, len(each_car) + 1))
+    tables = {sheet: _sheet(scenario, sheet, rows[sheet]) for sheet in rows}
+    way_of_car = [place for place, way in enumerate(ways) for _ in range(way.cars)]
+    each_car: Sheet = {name: [*map(cells.__getitem__, way_of_car)] for name, cells in tables[layout.ITINERARY].items()}
+    official: Sheet = {header: each_car.pop(header) for header in layout.HEADERS[layout.ITINERARY]}
+    official["car_no"] = range(1, len(way_of_car) + 1)
     if scenario.has_car_ids or plan.car_ids:
-        column = id_column(group for train in order for group in ids[train])
-        tables[layout.ITINERARY].insert(len(layout.HEADERS[layout.ITINERARY]), layout.CAR_ID, column)
-    return tables
+        official[layout.CAR_ID] = id_column(group for train in order for group in ids[train])
+    return tables | {layout.ITINERARY: official | each_car}
 
 
-def _frame(headers: Sequence[str], rows: Iterable[Row]) -> pd.DataFrame:
-    table = pd.DataFrame(list(rows), columns=headers, dtype=object)
+def _sheet(scenario: Scenario, name: str, rows: Iterable[Row]) -> Sheet:
+    headers = layout.HEADERS[name]
+    columns: Sheet = dict(zip(headers, [*zip(*rows, strict=True)] or [()] * len(headers), strict=True))
+    sheet = columns | own_columns(scenario, name, columns)
     for header in filter(layout.is_time, headers):
-        table[header] = pd.to_timedelta(table[header].astype(float), unit="min")
-    return table.convert_dtypes()
+        durations = {minutes: timedelta(minutes=int(minutes)) for minutes in {*columns[header]} - {None}}
+        sheet[header] = [*map(durations.get, columns[header])]
+    return sheet
 
 
 def _dated(first: int, *later: int | None) -> Row:

@@ -7,8 +7,6 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from charset_normalizer import from_bytes
-
 from yard_env.errors import InputError
 from yard_env.tables.problems import Place, warn
 from yard_env.tables.sizes import require_small
@@ -82,6 +80,8 @@ def _decode_code_page(raw: bytes, first_bad: int, path: Path) -> str:
 def _code_page(sample: bytes) -> str:
     """Latin text has a few accents among plain letters; other scripts have runs of high bytes."""
     if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
+        from charset_normalizer import from_bytes
+
         pages = _CODE_PAGES if not re.search(rb"[a-z]{2}[\x80-\xff]+[a-z]", sample) else ["cp1250", *_CODE_PAGES]
         fits = [(page, fit) for page in pages for fit in from_bytes(sample, cp_isolation=[page])]
         if fits:

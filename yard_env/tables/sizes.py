@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import IO
 from xml.parsers import expat
 
-from xlsxwriter.utility import xl_cell_to_rowcol
-
 from yard_env.errors import InputError
 
 MAX_BYTES = 400_000_000  # of a text file, or of a workbook once unpacked
@@ -20,6 +18,8 @@ MAX_CELLS = 20_000_000  # from A1 to the last filled row and column, over all sh
 
 _CHUNK = 1 << 20
 _FILLED_XLSX_CELL = re.compile(rb""" r=["']([A-Z]{1,3})(\d+)["'][^>/]*>""")
+_FAR_XLSX_CELL = re.compile(rb""" r=["'][A-Z](?:[A-Z]|\d{6})""")  # past column Z or row 99,999
+_NEAR_CELLS = 26 * 99_999
 _XLS_DIMENSIONS = re.compile(rb"\x00\x02\x0e\x00..\x00\x00(..[\x00\x01]\x00).\x00(.[\x00\x01])\x00\x00", re.DOTALL)
 
 
@@ -50,12 +50,28 @@ def _zipped_grids(path: Path) -> Iterator[tuple[int, int]]:
         require_small(path, sum(member.file_size for member in archive.infolist()), "unpacks to")
         if "xl/workbook.bin" in archive.namelist():
             raise InputError(f"{path}: binary xlsb workbooks are not read; save it as xlsx")
+        if _plainly_small(archive):
+            return
         for member in archive.infolist():
             with archive.open(member) as part:
                 if member.filename == "content.xml":
                     yield from _OdsGrids(part).grids
                 elif "calcChain" not in member.filename:  # it names cells too
                     yield _xlsx_grid(part)
+
+
+def _plainly_small(archive: zipfile.ZipFile) -> bool:
+    """Whether it is an xlsx with few sheets and no far-off cell. This is much quicker than measuring it."""
+    sheets = 0
+    for member in archive.infolist():
+        if member.filename == "content.xml" or member.file_size > 100 * _CHUNK:
+            return False
+        with archive.open(member) as part:
+            content = part.read(member.file_size)
+        if _FAR_XLSX_CELL.search(content):
+            return False
+        sheets += _FILLED_XLSX_CELL.search(content) is not None
+    return sheets * _NEAR_CELLS <= MAX_CELLS
 
 
 def _xlsx_grid(part: IO[bytes]) -> tuple[int, int]:
@@ -65,9 +81,13 @@ def _xlsx_grid(part: IO[bytes]) -> tuple[int, int]:
         if filled := _FILLED_XLSX_CELL.findall(tail + chunk):
             letters, numbers = map(set, zip(*filled, strict=True))
             rows = max(rows, *map(int, numbers))
-            columns = max(columns, *(xl_cell_to_rowcol(f"{letter.decode()}1")[1] + 1 for letter in letters))
+            columns = max(columns, *map(_column_number, letters))
         tail = chunk[-200:]
     return rows, columns
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 class _OdsGrids:

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from yard_env.cores import local_cores
 from yard_env.errors import InputError
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
 from yard_lab.sweeps.cases import Agent, Case, Source
-from yard_lab.sweeps.workers import local_cores, progress_bar
 
 SEARCH, SEARCH_LABEL = "search", "search (knows the future)"
 
@@ -49,6 +49,7 @@ class Planners:
 
     def _search(self, scenario: Scenario) -> Planned:
         from agents.search import search
+        from yard_lab.sweeps.workers import progress_bar
 
         with progress_bar(f"Searching {scenario.name}") as show:
             found = search(

@@ -1,11 +1,13 @@
 """The columns that follow the official ones, with the railroad's own car ids, train symbols and dates."""
 
 from collections.abc import Iterable, Sequence
-
-import pandas as pd
+from functools import cache
+from typing import Any
 
 from yard_env.plan.workbook import layout
 from yard_env.scenario.model import DAY, Scenario
+
+Sheet = dict[str, Sequence[Any]]  # columns by header, with `None` for a blank
 
 # By sheet: each added column of dates and times, with the official columns of the day and the time that it repeats.
 _DATED = {
@@ -27,26 +29,23 @@ _DATED = {
 _INBOUND_TRAIN = {layout.INBOUND: "inbound_train_no", layout.ITINERARY: "inbound_train_No"}
 
 
-def with_own_names(scenario: Scenario, sheet: str, table: pd.DataFrame) -> pd.DataFrame:
-    """A sheet with train symbols and dates added. An input with neither car ids nor dates adds nothing."""
-    identity, added = scenario.identity, {}
-    if sheet in _INBOUND_TRAIN and (identity.car_ids or identity.first_date):
-        trains = table[_INBOUND_TRAIN[sheet]]
-        added["train_symbol"] = trains.map(lambda name: identity.symbols.get(name, name), na_action="ignore")
+def own_columns(scenario: Scenario, name: str, sheet: Sheet) -> Sheet:
+    """Train symbols and dates for a sheet with times in minutes. An input with neither car ids nor dates adds none."""
+    identity, local_time, added = scenario.identity, cache(scenario.identity.local_time), Sheet()
+    if name in _INBOUND_TRAIN and (identity.car_ids or identity.first_date):
+        trains = sheet[_INBOUND_TRAIN[name]]
+        added["train_symbol"] = [identity.symbols.get(train, train) for train in trains]
         if identity.first_date:
-            added["due_at"] = _local(scenario, trains.map({train.name: train.due for train in scenario.trains}))
+            added["due_at"] = [*map({train.name: local_time(train.due) for train in scenario.trains}.get, trains)]
     if identity.first_date:
-        for header, (day, time) in _DATED[sheet].items():
-            minutes = (table[day].astype("Float64") - 1) * DAY + table[time].dt.total_seconds() / 60
-            added[header] = _local(scenario, minutes)
-    return table.assign(**added)
+        for header, (days, times) in _DATED[name].items():
+            added[header] = [
+                None if day is None or time is None else local_time((day - 1) * DAY + time)
+                for day, time in zip(sheet[days], sheet[times], strict=True)
+            ]
+    return added
 
 
 def id_column(groups: Iterable[tuple[int, Sequence[str]]]) -> list[str | None]:
     """A cell for each car, from the number of cars and the known ids of each group."""
     return [car or None for cars, ids in groups for car in (*ids, *[""] * cars)[:cars]]
-
-
-def _local(scenario: Scenario, minutes: pd.Series) -> pd.Series:
-    times = [None if pd.isna(minute) else scenario.identity.local_time(round(minute)) for minute in minutes]
-    return pd.Series(times, minutes.index, "datetime64[s]")
