@@ -3,13 +3,10 @@
 Importing the package registers `HumpYard-v0` and `-v1`. The names below are the public API, and load on first use.
 """
 
-import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-import gymnasium
-
-from yard_env import _moved
+from yard_env import _moved, _registration
 
 if TYPE_CHECKING:
     from yard_env.envs.single import HumpYardEnv as HumpYardEnv
@@ -57,18 +54,7 @@ _HOMES = {
 __all__ = [*_HOMES]
 
 _moved.install()
-# Gymnasium takes the older id for an outdated one. Both are kept for good.
-warnings.filterwarnings("ignore", ".*The environment HumpYard-v0 is out of date", DeprecationWarning)
-for _version in (1, 2):
-    gymnasium.register(
-        f"HumpYard-v{_version - 1}",
-        entry_point="yard_env.envs.single:HumpYardEnv",
-        vector_entry_point="yard_env.envs.vector:HumpYardVectorEnv",
-        kwargs={"observation_version": _version},
-        # No wrappers, which would hide `action_masks()` and `plan()`. The environment checks the order of calls itself.
-        order_enforce=False,
-        disable_env_checker=True,
-    )
+_registration.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,7 @@
 """The judgement of one plan that `yard plan`, `yard check`, `yard evaluate` and the report share."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -176,13 +176,15 @@ def _counted(count: int, one: str, several: str) -> str:
     return f"{count:,} {one if count == 1 else several}"
 
 
-def judge(scenario: Scenario, plan: Plan, *, found: Iterable[Breach] = (), bound: int | None = None) -> Verdict:
+def judge(
+    scenario: Scenario, plan: Plan, *, found: Iterable[Breach] = (), bound: int | Callable[[], int] | None = None
+) -> Verdict:
     """Check and score a plan. `found` are breaches known already; `bound` saves working out `lower_bound(scenario)`."""
-    measured = score(scenario, plan)
+    measured, breaches = score(scenario, plan), (*check(scenario, plan), *found)
     if measured.undersized_trains:  # the tighter bound holds only for plans that keep the minimum train size
         bound = lower_bound(scenario, undersized=True)
-    bound = lower_bound(scenario) if bound is None else bound
-    return Verdict((*check(scenario, plan), *found), measured, bound, scenario, plan)
+    bound = lower_bound(scenario) if bound is None else bound() if callable(bound) else bound
+    return Verdict(breaches, measured, bound, scenario, plan)
 
 
 def judge_file(scenario: Scenario, path: str | Path) -> tuple[Plan, Verdict]:

@@ -41,16 +41,18 @@ def first_trains(scenario: Scenario, plan: Plan) -> Iterator[tuple[int, Run, boo
     for run in scenario.runs:
         for block in run.blocks:
             carrying[block].append(run)
+    times = defaultdict(list, {block: [run.scheduled for run in runs] for block, runs in carrying.items()})
     scheduled: dict[str | None, int] = {run.name: run.scheduled for run in scenario.runs}
     passage = yard.inspection + shortest_pull(yard) + yard.departure_inspection
     ready: dict[str | None, int] = {t.name: t.due + yard.hump_minutes(t.size) + passage for t in scenario.trains}
     if scenario.snapshot:
         ready[None] = scenario.opens + shortest_pull(yard) + yard.departure_inspection
     loaded = {(way.outbound, way.pull_start) for way in begun(scenario).itineraries}
+    start, end = scenario.window_start, scenario.window_end
     for place, way in enumerate(plan.itineraries):
-        runs, earliest = carrying[way.block], ready.get(way.inbound, NEVER)
-        if (way.outbound, way.pull_start) in loaded:
-            earliest = scheduled.get(way.outbound, NEVER)
-        first = bisect_left(runs, earliest, key=lambda run: run.scheduled)
-        if way.cars > 0 and first < len(runs) and scenario.window_start <= runs[first].scheduled < scenario.window_end:
-            yield place, runs[first], scheduled.get(way.outbound, NEVER) <= runs[first].scheduled
+        inbound, block, cars, _, outbound = way[:5]
+        leaves, minutes = scheduled.get(outbound, NEVER), times[block]
+        is_aboard = loaded and (outbound, way.pull_start) in loaded
+        first = bisect_left(minutes, leaves if is_aboard else ready.get(inbound, NEVER))
+        if cars > 0 and first < len(minutes) and start <= minutes[first] < end:
+            yield place, carrying[block][first], leaves <= minutes[first]

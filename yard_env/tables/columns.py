@@ -1,7 +1,7 @@
 """Tables that are to be written, and their cells."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
@@ -9,6 +9,8 @@ if TYPE_CHECKING:
 
 # Plain columns, with `None` for a blank, spare a command the third of a second that importing pandas takes.
 Columns: TypeAlias = "pd.DataFrame | Mapping[str, Sequence[Any]]"
+
+_NEVER_CONFUSED = {type(None), str, int, timedelta, datetime}  # a set would take 1, 1.0 and True for one value
 
 
 def row_count(table: Columns) -> int:
@@ -18,9 +20,12 @@ def row_count(table: Columns) -> int:
 def converted(column: Any, convert: Callable[[Any], str], blank: str) -> list[str]:
     """The text of each cell of a column. A long column has few distinct values, and each is converted once."""
     if not isinstance(column, Sequence):
-        if column.dtype != object:  # among mixed values, factorize would confuse 1, 1.0 and True
+        if column.dtype != object:
             codes, values = column.factorize()
             texts = [*map(convert, values.tolist()), blank]  # a missing value has the code -1
             return [*map(texts.__getitem__, codes.tolist())]
-        return [blank if missing else convert(value) for value, missing in zip(column, column.isna(), strict=True)]
-    return [*map(lru_cache(maxsize=None, typed=True)(lambda value: blank if value is None else convert(value)), column)]
+        column = [None if missing else value for value, missing in zip(column, column.isna(), strict=True)]
+    if {*map(type, column)} <= _NEVER_CONFUSED:
+        known = {value: blank if value is None else convert(value) for value in {*column}}
+        return [*map(known.__getitem__, column)]
+    return [blank if value is None else convert(value) for value in column]

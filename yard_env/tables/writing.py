@@ -78,12 +78,14 @@ def _csv_bytes(table: Columns) -> bytes:
 
 
 def _csv_cell(value: Any) -> str:
+    if type(value) is int:
+        return str(value)
     if isinstance(value, timedelta):
         minutes = round(value.total_seconds() / 60)
         return f"{'-' * (minutes < 0)}{abs(minutes) // 60}:{abs(minutes) % 60:02}"
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds" if value.second else "minutes")
-    if isinstance(value, int | Real):
+    if isinstance(value, Real):
         return str(value)
     text = str(value)
     text = f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text

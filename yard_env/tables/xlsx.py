@@ -75,6 +75,8 @@ class _Cells:
         self.styles, self.where, self.width = styles, where, 8
 
     def of(self, value: Any) -> str:
+        if type(value) is int:
+            return f"<c><v>{value}</v></c>"
         if isinstance(value, timedelta):
             return f"<c{self.styles['duration']}><v>{value.total_seconds() / 86_400:.16G}</v></c>"
         if isinstance(value, datetime):
@@ -82,7 +84,7 @@ class _Cells:
             return f"<c{self.styles['date']}><v>{(value - _DAY_ZERO) / _DAY:.16G}</v></c>"
         if isinstance(value, bool | np.bool_):
             return f'<c t="b"><v>{int(value)}</v></c>'
-        if isinstance(value, int | Real):
+        if isinstance(value, Real):
             return f"<c><v>{value:.16G}</v></c>" if math.isfinite(value) else '<c t="e"><v>#DIV/0!</v></c>'
         return self.text(str(value))
 

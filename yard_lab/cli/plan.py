@@ -1,6 +1,7 @@
 """`yard plan`: dispatch one scenario, check the plan and write it."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated
 
@@ -52,8 +53,10 @@ def plan(
     if output:
         require_plan_writable(scenario, output, format, *inputs)
 
-    made, proven = planner(scenario)
-    verdict = judge(scenario, made, bound=max(proven, lower_bound(scenario)))
+    with ThreadPoolExecutor(1) as second_core:
+        bound = second_core.submit(lower_bound, scenario)
+        made, proven = planner(scenario)
+        verdict = judge(scenario, made, bound=lambda: max(proven, bound.result()))
     title = f"{scenario.name}, planned by {label}"
     if output and verdict.legal:
         write_plan(scenario, made, output, format)
