@@ -55,8 +55,9 @@ def main() -> None:
     busy, missed = presets()["like-set5"], False
     measure("plan", "timetabled-set2")  # fills the compile cache
     print(f"{'':40}{'cars':>8} {'plan, s':>9}{'GB':>9} {'check, s':>9}{'GB':>9}")
-    for kind, add in {"": replace, ", timetable and car ids": with_timetable_and_ids}.items():
-        short, long = (plan_and_check(f"{days} days{kind}", add(busy.generate(days=days))) for days in (18, 180))
+    for kind in ("", ", timetable and car ids"):
+        runs = {f"{days} days{kind}": busy.generate(days=days) for days in (18, 180)}
+        short, long = (plan_and_check(name, with_timetable_and_ids(run) if kind else run) for name, run in runs.items())
         ratios = [many.seconds / few.seconds for few, many in zip(short, long, strict=True)]
         print(f"{'times as long':48}", *(f"{ratio:9.1f}{'':9}" for ratio in ratios))
         missed |= max(ratios) > MOST_TIME or max(each.gigabytes for each in long) >= MOST_GB

@@ -24,7 +24,12 @@ class _OnImport(MetaPathFinder):
         spec: Any = next(filter(None, specs), None)
         if spec:
             execute = spec.loader.exec_module
-            spec.loader.exec_module = lambda module: (execute(module), _register(module))
+
+            def execute_and_register(module: ModuleType) -> None:
+                execute(module)
+                _register(module)
+
+            spec.loader.exec_module = execute_and_register
         return spec
 
 

@@ -149,9 +149,10 @@ class Simulator:
         states, lineup = copy_state(self._opening), self.lineup._replace(journal=blank_journal(self.scenario))
         s = states[0]
         s["stop_at"] = now + 1
-        for action in np.array(self.actions, np.int64)[:, None]:
-            replay(states, lineup, action)
-            if minute is not None and (s["now"] == now or s["n_candidates"] == 0):
+        actions = np.array(self.actions, np.int64)
+        for some in [actions] if minute is None else actions[:, None]:
+            replay(states, lineup, some)
+            if s["now"] == now or s["n_candidates"] == 0:
                 break
         return read_journal(self.scenario, lineup.journal[: s["n_entries"]], s), memory_of(s, self.scenario, now)
 

@@ -28,7 +28,8 @@ class _Watch(logging.Handler):
         if self.observes and not self.helper and local_cores() > 1:
             command, same_path = [sys.executable, "-P", "-m", __name__], {"PYTHONPATH": os.pathsep.join(sys.path)}
             with suppress(OSError):  # whatever the helper fails to compile, this process will
-                self.helper = subprocess.Popen(command, stderr=subprocess.DEVNULL, env=os.environ | same_path)
+                unseen = subprocess.DEVNULL
+                self.helper = subprocess.Popen(command, stdout=unseen, stderr=unseen, env=os.environ | same_path)
 
 
 @contextmanager

@@ -47,6 +47,8 @@ from yard_env.compiled import kernel
 
 @kernel
 def speed(n):
+    if n < 0:
+        raise ValueError("backwards")
     return max(n, 1) * {}
 """
 CALLER = """
@@ -61,6 +63,12 @@ def twice(n):
 def main():
     with watching():
         print(twice(3), speed(2), twice(1.5))
+    try:
+        twice(-1)
+    except ValueError as error:
+        assert str(error) == "backwards"
+    else:
+        raise AssertionError("the error was lost")
 """
 
 

@@ -10,6 +10,7 @@ from yard_env.cores import local_cores
 from yard_env.errors import InputError
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
+from yard_lab.compiling import expect_observations
 from yard_lab.sweeps.cases import Agent, Case, Source
 
 SEARCH, SEARCH_LABEL = "search", "search (knows the future)"
@@ -51,6 +52,7 @@ class Planners:
         from agents.search import search
         from yard_lab.sweeps.workers import progress_bar
 
+        expect_observations()
         with progress_bar(f"Searching {scenario.name}") as show:
             found = search(
                 scenario,
