@@ -19,6 +19,7 @@ _MODULES = (
     "advise",
     "snapshot",
     "evaluate",
+    "benchmark",
     "study",
     "bound",
     "generate",
