@@ -1,6 +1,7 @@
-"""Train sb3-contrib's MaskablePPO, unmodified, until it beats the greedy rule.
+"""Train sb3-contrib's MaskablePPO, unmodified, until it beats the greedy rule in one kind of yard.
 
-Run `python examples/stock_ppo.py [STEPS [SEED]]`, and then `yard benchmark --agent sb3:stock_ppo.zip`.
+Run `python examples/stock_ppo.py [STEPS [SEED]]`, and then
+`yard evaluate like-set2 --agents greedy,sb3:stock_ppo.zip --seeds 5`.
 """
 
 import sys
@@ -11,7 +12,7 @@ from agents.ppo.policy import YardPolicy
 from agents.vec_env import HumpYardVecEnv
 
 
-def train(steps=400_000, seed=0, callback=None):
+def train(steps=300_000, seed=0, callback=None):
     env = HumpYardVecEnv(64, "like-set2", observation_version=2, relative_reward=True)
     settings = {"n_steps": 128, "batch_size": 1024, "n_epochs": 3, "gamma": 0.97, "gae_lambda": 0.8}
     model = MaskablePPO(YardPolicy, env, learning_rate=1e-3, seed=seed, device="cpu", **settings)
