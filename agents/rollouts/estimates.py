@@ -39,10 +39,9 @@ def committed(s: Record, at: int) -> int:
 def bowl_terms(s: Record, o: Record, at: int) -> tuple[float, ...]:
     """Cars, the wait to gather them now and two trains later, stranded cars, busy engine-minutes and taken tracks."""
     cars = gather = later = stranded = busy = 0.0
-    for g in range(s.yard.n_groups):
-        now = o.prospects[0, g]
-        cars, gather, stranded = cars + now.cars, gather + now.gather, stranded + now.stranded
-        later += o.prospects[2, g].gather
+    for group in o.prospects[: s.yard.n_groups]:
+        cars, gather, stranded = cars + group.cars[0], gather + group.gather[0], stranded + group.stranded[0]
+        later += group.gather[2]
     for engine in s.engines[: s.yard.n_engines]:
         busy += max(0, engine.ready - at)
     return cars, gather, later, stranded, busy, float(s.yard.n_bowl - o.free_tracks)

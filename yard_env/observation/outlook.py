@@ -6,13 +6,14 @@ stage adds every train that is in the yard, held outside or announced.
 
 import numpy as np
 
-from yard_env.compiled import PLAIN_MATH, kernel
+from yard_env.compiled import kernel
 from yard_env.limits import MAX_BLOCKS, NEVER
+from yard_env.observation.lanes import FOUR, LANES, greater, if_less, lesser, load, spread, store
 from yard_env.sim.receiving import announced_end, is_expected
 from yard_env.sim.state import INDEX, MAX_CANDIDATES, MAX_POOLS, NONE, NOTICE, WHOLE, Lineup, Record, record
 
 F = np.float32
-OUTLOOK_STAGES = 4
+OUTLOOK_STAGES = LANES
 ALL_KNOWN = OUTLOOK_STAGES
 MAX_KNOWN = 64
 LONGEST_WAIT = 1500.0  # cap on an estimated wait, in minutes
@@ -27,11 +28,11 @@ KNOWN = record(
     end_cut=WHOLE,
     done=WHOLE,  # scratch: 1 once a projection has humped it
 )
-PROSPECT = record(
-    gather=np.float32,  # car-minutes that the group's cars will wait for a train to gather
-    foregone=np.float32,  # the same for the cars still to come
-    stranded=np.float32,  # cars that no legal train could take
-    cars=np.float32,  # all of the group's cars
+PROSPECT = record(  # of a group, in four cases: usually the stages
+    gather=FOUR,  # car-minutes that the group's cars will wait for a train to gather
+    foregone=FOUR,  # the same for the cars still to come
+    stranded=FOUR,  # cars that no legal train could take
+    cars=FOUR,  # all of the group's cars
 )
 OUTLOOK = record(
     n_known=WHOLE,  # how many of `known` are filled in
@@ -45,10 +46,11 @@ OUTLOOK = record(
     room=(np.float32, MAX_BLOCKS),  # on the block's own tracks, once running pulls end
     tracks=(np.float32, MAX_BLOCKS),  # classification tracks that the block has
     cars=(np.float32, (OUTLOOK_STAGES + 1, MAX_BLOCKS)),  # of each block at each stage
-    prospects=(PROSPECT, (OUTLOOK_STAGES, MAX_BLOCKS)),  # of each group at each stage
-    trial=(np.float32, MAX_BLOCKS),  # scratch: cars of each block if a candidate is chosen
-    wait=(np.float32, MAX_BLOCKS),  # scratch
-    pool_cars=(np.float32, MAX_BLOCKS),  # scratch
+    staged=(np.float32, (MAX_BLOCKS, LANES)),  # the same without the last stage, as `appraise` takes them
+    prospects=(PROSPECT, MAX_BLOCKS),  # of each group
+    trial=(np.float32, (MAX_BLOCKS, LANES)),  # scratch: cars of each block if a candidate is chosen
+    wait=(np.float32, (MAX_BLOCKS, LANES)),  # scratch
+    pool_cars=(np.float32, (MAX_BLOCKS, LANES)),  # scratch
     queue_costs=(np.float32, MAX_CANDIDATES),  # scratch
     result=PROSPECT,  # scratch
 )
@@ -77,9 +79,11 @@ def look_ahead(s: Record, lineup: Lineup, o: Record, count_stock: bool) -> None:
             rate += o.rate[b]
         o.pool_headway[p] = 1 / rate
     _project_stages(s, lineup, o)
-    for stage in range(OUTLOOK_STAGES):
-        for g in range(s.yard.n_groups):
-            appraise(s, o, g, o.cars[stage], o.prospects[stage, g])
+    for b in range(n):
+        for stage in range(OUTLOOK_STAGES):
+            o.staged[b, stage] = o.cars[stage, b]
+    for g in range(s.yard.n_groups):
+        appraise(s, o, g, o.staged, o.prospects[g])
 
 
 @kernel
@@ -164,37 +168,41 @@ def _project_stages(s: Record, lineup: Lineup, o: Record) -> None:
             o.cars[stage, cut.block] += cut.cars
 
 
-@kernel(fastmath=PLAIN_MATH)
+@kernel
 def appraise(s: Record, o: Record, g: int, cars: Record, prospect: Record) -> None:
-    """Fill in the prospect of group `g` if its blocks had these `cars`.
+    """Fill in the prospect of group `g` if its blocks had these `cars`, shape (blocks, lanes), in four cases at once.
 
     A block's wait is the least, alone or in any of its pools, of the time for the missing cars to come at the
     rate seen so far, plus the time to couple the further tracks.
     """
-    group, least, extra = s.yard.groups[g], F(s.yard.min_train), F(s.yard.pull_extra_track)
-    zero, one, members, grouped = F(0), F(1), s.yard.members, s.yard.grouped
+    group, least, extra = s.yard.groups[g], spread(F(s.yard.min_train)), spread(F(s.yard.pull_extra_track))
+    zero, one, members, grouped = spread(F(0)), spread(F(1)), s.yard.members, s.yard.grouped
     for i in range(group.first, group.end):
-        b = grouped[INDEX(i)]
-        o.wait[b], o.pool_cars[b] = min(F(LONGEST_WAIT), max(zero, least - cars[b]) * o.headway[b]), cars[b]
+        b = INDEX(grouped[INDEX(i)])
+        alone = greater(zero, least - load(cars[b])) * spread(o.headway[b])
+        store(o.wait[b], lesser(spread(F(LONGEST_WAIT)), alone))
+        store(o.pool_cars[b], load(cars[b]))
     for p in range(group.first_pool, group.end_pool):
         pool, total, squares = s.yard.pools[INDEX(p)], zero, zero
         for i in range(pool.first, pool.end):
-            n = cars[members[INDEX(i)]]
-            total += n
-            squares += n * n
-        further = max(one, total * min(total, least) / max(squares, one) - one)
-        wait = max(zero, least - total) * o.pool_headway[INDEX(p)] + extra * further
+            n = load(cars[INDEX(members[INDEX(i)])])
+            total, squares = total + n, squares + n * n
+        further = greater(one, total * lesser(total, least) / greater(squares, one) - one)
+        wait = greater(zero, least - total) * spread(o.pool_headway[INDEX(p)]) + extra * further
         for i in range(pool.first, pool.end):
-            b = members[INDEX(i)]
-            o.wait[b], o.pool_cars[b] = min(o.wait[b], wait), max(o.pool_cars[b], total)
+            b = INDEX(members[INDEX(i)])
+            store(o.wait[b], lesser(load(o.wait[b]), wait))
+            store(o.pool_cars[b], greater(load(o.pool_cars[b]), total))
     gather = foregone = stranded = total = zero
     for i in range(group.first, group.end):
-        b = grouped[INDEX(i)]
-        gather += cars[b] * o.wait[b]
-        foregone += o.rate[b] * o.wait[b] * o.wait[b]
-        stranded += cars[b] if o.pool_cars[b] < least else zero
-        total += cars[b]
-    prospect.gather, prospect.foregone, prospect.stranded, prospect.cars = gather, foregone / 2, stranded, total
+        b = INDEX(grouped[INDEX(i)])
+        n, wait = load(cars[b]), load(o.wait[b])
+        gather, foregone = gather + n * wait, foregone + spread(o.rate[b]) * wait * wait
+        stranded, total = stranded + if_less(load(o.pool_cars[b]), least, n, zero), total + n
+    store(prospect.gather, gather)
+    store(prospect.foregone, foregone / (one + one))
+    store(prospect.stranded, stranded)
+    store(prospect.cars, total)
 
 
 @kernel

@@ -4,6 +4,7 @@ import math
 
 from yard_env.compiled import kernel
 from yard_env.limits import NEVER
+from yard_env.observation.lanes import LANES
 from yard_env.observation.outlook import ALL_KNOWN, LEAST_RATE, appraise, next_engine, next_known
 from yard_env.sim.hump import room
 from yard_env.sim.state import NONE, Lineup, Record
@@ -51,7 +52,9 @@ def describe_humps(s: Record, lineup: Lineup, o: Record, rows: Record) -> None:
             o.queue_costs[i] = _queue_cost(s, o, NONE, until)
         else:
             _describe_train(s, lineup, c, row)
-            _describe_sorting(s, lineup, o, lineup.trains[c.train], row)
+            _describe_sorting(s, lineup, o, lineup.trains[c.train], i % LANES, row)
+            if i % LANES == LANES - 1 or i == s.n_candidates - 1 or s.candidates[i + 1].hold:
+                _describe_prospects(s, o, rows[i - i % LANES : i + 1])
             row.minutes = c.minutes / 30
             row.engine_idle = (c.minutes - next_engine(s, NONE)) / 30
             o.queue_costs[i] = _queue_cost(s, o, c.train, s.now)
@@ -81,28 +84,34 @@ def _queue_cost(s: Record, o: Record, first: int, at: int) -> int:
 
 
 @kernel
-def _describe_sorting(s: Record, lineup: Lineup, o: Record, train: Record, row: Record) -> None:
-    """What the train's cars would do to the bowl."""
+def _describe_sorting(s: Record, lineup: Lineup, o: Record, train: Record, lane: int, row: Record) -> None:
+    """What the train's cars would do to the bowl. That bowl is left in a lane of `o.trial`."""
     least, opened = s.yard.min_train, 0
     for b in range(s.yard.n_blocks):
-        o.trial[b] = o.cars[0, b]
+        o.trial[b, lane] = o.cars[0, b]
     for cut in lineup.cuts[train.first_cut : train.end_cut]:
         b = cut.block
-        o.trial[b] += cut.cars
-        if o.cars[0, b] < least <= o.trial[b]:
+        o.trial[b, lane] += cut.cars
+        if o.cars[0, b] < least <= o.trial[b, lane]:
             row.full_tracks += 0.5
-            row.full_track_cars += o.trial[b] / 50
+            row.full_track_cars += o.trial[b, lane] / 50
         opened += cut.cars > o.room[b]
         if o.tracks[b]:
             row.spill += max(0, cut.cars - o.room[b]) / 10
     row.tracks_opened, row.scarcity = opened / 5, opened / (o.free_tracks + 1)
+
+
+@kernel
+def _describe_prospects(s: Record, o: Record, rows: Record) -> None:
+    """How the bowls in the lanes of `o.trial`, one for each row, change the groups' prospects."""
     for g in range(s.yard.n_groups):
-        before, after = o.prospects[0, g], o.result
+        before, after = o.prospects[g], o.result
         appraise(s, o, g, o.trial, after)
-        row.made_ready += (after.cars - after.stranded - before.cars + before.stranded) / 70
-        row.gather += (after.gather - before.gather) / 3000
-        row.foregone += (after.foregone - before.foregone) / 3000
-        row.ready_groups += (after.cars > after.stranded) / 3
+        for lane, row in enumerate(rows):
+            row.made_ready += (after.cars[lane] - after.stranded[lane] - before.cars[0] + before.stranded[0]) / 70
+            row.gather += (after.gather[lane] - before.gather[0]) / 3000
+            row.foregone += (after.foregone[lane] - before.foregone[0]) / 3000
+            row.ready_groups += (after.cars[lane] > after.stranded[lane]) / 3
 
 
 @kernel

@@ -99,16 +99,16 @@ def _describe_bowl(s: Record, o: Record, out: Record) -> None:
         out.blocks += (o.rate[b] > 0) / 30
         wanted += o.cars[2, b] - o.cars[1, b] > o.room[b]
     out.tracks_wanted = wanted / (o.free_tracks + 1)
-    for g in range(s.yard.n_groups):
-        now, soon, later = o.prospects[0, g], o.prospects[1, g], o.prospects[2, g]
-        out.bowl_cars += now.cars / 300
-        out.gather_0 += now.gather / 30_000
-        out.ready_0 += (now.cars - now.stranded) / 100
-        out.ready_1 += (soon.cars - soon.stranded) / 150
-        out.ready_2 += (later.cars - later.stranded) / 200
-        out.ready_groups_0 += (now.cars > now.stranded) / 2
-        out.ready_groups_1 += (soon.cars > soon.stranded) / 3
-        out.ready_groups_2 += (later.cars > later.stranded) / 4
+    for group in o.prospects[: s.yard.n_groups]:
+        cars, stranded = group.cars, group.stranded
+        out.bowl_cars += cars[0] / 300
+        out.gather_0 += group.gather[0] / 30_000
+        out.ready_0 += (cars[0] - stranded[0]) / 100
+        out.ready_1 += (cars[1] - stranded[1]) / 150
+        out.ready_2 += (cars[2] - stranded[2]) / 200
+        out.ready_groups_0 += (cars[0] > stranded[0]) / 2
+        out.ready_groups_1 += (cars[1] > stranded[1]) / 3
+        out.ready_groups_2 += (cars[2] > stranded[2]) / 4
 
 
 @kernel
@@ -143,13 +143,13 @@ def _describe_groups(s: Record, o: Record, rows: Record) -> None:
             row.tracks += o.tracks[b] / 4
             row.fullest = max(row.fullest, o.cars[0, b] / least)
             row.incoming_all += (o.cars[ALL_KNOWN, b] - o.cars[0, b]) / least / 2
-        now, soon = o.prospects[0, g], o.prospects[1, g]
+        prospect = o.prospects[g]
         row.present += seen
-        row.cars += now.cars / least
-        row.incoming_1 += (soon.cars - now.cars) / least
-        row.gather_0 += now.gather / 3000
-        row.gather_1 += soon.gather / 3000
-        row.gather_2 += o.prospects[2, g].gather / 3000
-        row.stranded_0 += now.stranded / least
-        row.stranded_1 += soon.stranded / least
+        row.cars += prospect.cars[0] / least
+        row.incoming_1 += (prospect.cars[1] - prospect.cars[0]) / least
+        row.gather_0 += prospect.gather[0] / 3000
+        row.gather_1 += prospect.gather[1] / 3000
+        row.gather_2 += prospect.gather[2] / 3000
+        row.stranded_0 += prospect.stranded[0] / least
+        row.stranded_1 += prospect.stranded[1] / least
         shown += seen

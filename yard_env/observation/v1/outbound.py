@@ -3,7 +3,8 @@
 import math
 
 from yard_env.compiled import PLAIN_MATH, kernel
-from yard_env.observation.outlook import ALL_KNOWN, LEAST_RATE, LONGEST_WAIT, OUTLOOK_STAGES, appraise, next_engine
+from yard_env.observation.lanes import load, spread, store
+from yard_env.observation.outlook import ALL_KNOWN, LEAST_RATE, LONGEST_WAIT, F, appraise, next_engine
 from yard_env.sim.pulls import free_engine
 from yard_env.sim.state import NONE, Record
 
@@ -55,27 +56,21 @@ def _describe_remainder(s: Record, o: Record, c: Record, row: Record) -> None:
     """How the pull changes its group's prospects at each stage."""
     g = s.blocks[s.bowl[c.tracks[0]].block].group
     blocks, least = s.yard.grouped[s.yard.groups[g].first : s.yard.groups[g].end], s.yard.min_train
-    for stage in range(OUTLOOK_STAGES):
-        for b in blocks:
-            o.trial[b] = o.cars[stage, b]
-        wanted = c.cars
-        for t in c.tracks[: c.n_tracks]:
-            taken = min(s.bowl[t].cars, wanted)
-            o.trial[s.bowl[t].block] -= taken
-            wanted -= taken
-        before, after = o.prospects[stage, g], o.result
-        appraise(s, o, g, o.trial, after)
-        gather, foregone = (after.gather - before.gather) / 1500, (after.foregone - before.foregone) / 1500
-        stranded = (after.stranded - before.stranded) / least
-        if stage == 0:
-            row.gather_0, row.foregone_0, row.stranded_0 = gather, foregone, stranded
-            row.group_left = after.cars / least
-        elif stage == 1:
-            row.gather_1, row.foregone_1, row.stranded_1 = gather, foregone, stranded
-            row.wait_gain = gather - c.cars * o.eta[1] / 1500
-        elif stage == 2:
-            row.gather_2, row.stranded_2 = gather, stranded
-        else:
-            row.gather_3 = gather
     for b in blocks:
+        store(o.trial[b], load(o.staged[b]))
         row.group_rate += o.rate[b] * 100 / least
+    wanted = c.cars
+    for t in c.tracks[: c.n_tracks]:
+        taken, left = min(s.bowl[t].cars, wanted), o.trial[s.bowl[t].block]
+        store(left, load(left) - spread(F(taken)))
+        wanted -= taken
+    appraise(s, o, g, o.trial, o.result)
+    before, gather, foregone, stranded = o.prospects[g], o.result.gather, o.result.foregone, o.result.stranded
+    store(gather, load(gather) - load(before.gather))
+    store(foregone, load(foregone) - load(before.foregone))
+    store(stranded, load(stranded) - load(before.stranded))
+    row.gather_0, row.gather_1 = gather[0] / 1500, gather[1] / 1500
+    row.gather_2, row.gather_3 = gather[2] / 1500, gather[3] / 1500
+    row.foregone_0, row.foregone_1 = foregone[0] / 1500, foregone[1] / 1500
+    row.stranded_0, row.stranded_1, row.stranded_2 = stranded[0] / least, stranded[1] / least, stranded[2] / least
+    row.group_left, row.wait_gain = o.result.cars[0] / least, gather[1] / 1500 - c.cars * o.eta[1] / 1500
