@@ -61,13 +61,13 @@ class HumpYardVecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         out = self._batch.step(self._actions)
-        masks = self._batch.masks().astype(np.int8)
+        masks = self._batch.masks().view(np.int8)
         columns = self._batch.states["now"].tolist(), masks, out.minutes.tolist(), out.illegal.tolist()
         infos: list[dict[str, Any]] = [
             {"time": time, "action_mask": mask, "minutes": minutes, "illegal_action": illegal, _TRUNCATED: False}
             for time, mask, minutes, illegal in zip(*columns, strict=True)
         ]
-        for i in np.flatnonzero(out.finished).tolist():
+        for i in out.finished.nonzero()[0].tolist():
             infos[i] |= self._batch.last_info(i)
             infos[i] |= {"terminal_observation": out.observations[i].copy(), _TRUNCATED: self._batch.truncates}
             out.observations[i] = self._restart(i)

@@ -9,6 +9,8 @@ from stable_baselines3.common.vec_env import DummyVecEnv
 
 from agents.vec_env import HumpYardVecEnv
 from yard_env import HumpYardEnv, InputError, Scenario, Yard, load_scenario, split_observation
+from yard_env.envs import sharing
+from yard_env.envs.batch import YardBatch
 from yard_env.inputs.writer import write_scenario
 from yard_env.observation.v1 import layout
 from yard_env.traffic.presets import presets
@@ -139,3 +141,16 @@ def test_make_vec_matches_single_environments_across_episodes():
         np.testing.assert_equal(stepped[:4], singles.step(actions)[:4])
         episodes += stepped[2].sum()
     assert episodes > 6
+
+
+def test_a_batch_steps_alike_on_any_number_of_cores(monkeypatch):
+    seen = []
+    for cores in (1, 3):
+        monkeypatch.setattr(sharing, "local_cores", lambda cores=cores: cores)
+        batch, rng = YardBatch(40, "small"), np.random.default_rng(0)
+        batch.reset(range(40))
+        steps = [batch.step(rng.integers(2, size=40)) for _ in range(600)]
+        seen.append([*map(np.stack, zip(*steps, strict=True)), [batch.replay(i).actions for i in range(40)]])
+    assert sharing.threads_for(40) == 3
+    assert all(map(np.array_equal, *seen))
+    assert batch.replay(39)._run().car_minutes == -sum(step.rewards[39] for step in steps)

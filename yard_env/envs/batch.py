@@ -10,12 +10,19 @@ from gymnasium.utils.seeding import np_random
 
 from yard_env.compiled import kernel
 from yard_env.envs import episodes
+from yard_env.envs.sharing import claim, share, threads_for
 from yard_env.observation.versions import new_scratch, observation_layout, observe, observe_one
 from yard_env.sim.clock import open_run, step
 from yard_env.sim.packing import pack, pack_generated
-from yard_env.sim.state import FINISHED, LINEUP_TYPES, STATE, Lineup
+from yard_env.sim.state import FINISHED, LINEUP_TYPES, STATE, Lineup, record
 from yard_env.traffic.generator import Preset
 from yard_env.traffic.presets import presets
+
+_TALLY = record(
+    paid=np.int64,  # car-minutes that rewards have included
+    taken=np.int64,  # actions in this episode
+    n_candidates=np.int64,  # in the last observation
+)
 
 
 class Steps(NamedTuple):
@@ -42,20 +49,28 @@ def lineup_of(lineups: Lineup, i: int) -> Lineup:
 
 @kernel
 def _step_all(
+    claims: np.ndarray,
+    start: int,
+    scratch: np.ndarray,
     states: np.ndarray,
     lineups: Lineup,
-    scratch: np.ndarray,
+    tallies: np.ndarray,
+    history: np.ndarray,
     actions: np.ndarray,
-    paid: np.ndarray,
     size: int,
     out: Steps,
 ) -> None:
-    for i in range(len(states)):
-        s, lineup, before = states[i], lineup_of(lineups, i), states[i].now
+    for turn in range(start, start + len(states)):
+        i = turn % len(states)
+        if not claim(claims, i):
+            continue
+        s, lineup, tally, before = states[i], lineup_of(lineups, i), tallies[i], states[i].now
         out.illegal[i] = not 0 <= actions[i] < max(1, s.n_candidates)
         if s.decision != FINISHED:
-            step(s, lineup, 0 if out.illegal[i] else actions[i])
-        out.rewards[i], paid[i] = paid[i] - s.car_minutes, s.car_minutes
+            history[i, tally.taken] = action = 0 if out.illegal[i] else actions[i]
+            tally.taken += 1
+            step(s, lineup, action)
+        out.rewards[i], tally.paid, tally.n_candidates = tally.paid - s.car_minutes, s.car_minutes, s.n_candidates
         out.finished[i], out.minutes[i] = s.decision == FINISHED, s.now - before
         observe(s, lineup, scratch[0], out.observations[i, :size])
 
@@ -72,14 +87,18 @@ class YardBatch:
         self._sources = episodes.Sources(scenario, version)
         self._drawn: dict[int, episodes.Replay] = {}
         self._actions = np.zeros((size, 256), np.uint8)  # those of each yard's episode, in the first `taken` columns
-        self.taken = np.zeros(size, np.int64)
-        self._n_candidates = np.zeros(size, np.int64)  # in each yard's last observation
+        self._tallies = np.zeros(size, _TALLY)
+        self._room = 0  # steps for which `_actions` is sure to be wide enough
         self._rngs = [np_random()[0] for _ in range(size)]
-        self._scratch = new_scratch()
-        self._paid = np.zeros(size, np.int64)
+        self._scratch = [new_scratch() for _ in range(threads_for(size))]
         self.states = np.zeros(size, STATE)
         self.states["decision"] = FINISHED
         self.lineups = Lineup(*(np.zeros((size, 0), dtype) for dtype in LINEUP_TYPES))  # a row a yard
+
+    @property
+    def taken(self) -> np.ndarray:
+        """The number of actions in each yard's episode."""
+        return self._tallies["taken"]
 
     def seed(self, seeds: Iterable[int | None]) -> None:
         for i, seed in enumerate(seeds):
@@ -96,18 +115,18 @@ class YardBatch:
         state, lineup = self._open(i, self._drawn[i])
         self.states[i : i + 1].view(np.uint8)[:] = state.view(np.uint8)
         self.lineups = Lineup(*(put_row(rows, i, row) for rows, row in zip(self.lineups, lineup, strict=True)))
-        self._paid[i] = self.taken[i] = 0
+        self._tallies[i] = 0
         return self.observe(i)
 
     def observe(self, i: int) -> np.ndarray:
         observation = np.empty(self.width, np.float32)
         state, lineup = self.states[i : i + 1], Lineup(*(rows[i] for rows in self.lineups))
-        seen = state, lineup, self._scratch, observation[: self.layout.size]
+        seen = state, lineup, self._scratch[0], observation[: self.layout.size]
         if self.truncates and state["decision"][0] == FINISHED:
-            self._n_candidates[i] = episodes.observe_past_the_end(*seen)
+            self._tallies["n_candidates"][i] = episodes.observe_past_the_end(*seen)
         else:
             observe_one(*seen)
-            self._n_candidates[i] = state["n_candidates"][0]
+            self._tallies["n_candidates"][i] = state["n_candidates"][0]
         return observation
 
     def step(self, actions: np.ndarray) -> Steps:
@@ -119,21 +138,21 @@ class YardBatch:
             masked = (actions < 0) | (actions >= self.masks().sum(axis=1))
             if masked.any():
                 raise ValueError(f"action {actions[masked][0]} of environment {masked.argmax()} is masked")
-        rows = (np.empty(self.size, dtype) for dtype in (np.float64, bool, np.int64, bool))
+        if not self._room:
+            if 2 * self.taken.max() > self._actions.shape[1]:
+                self._actions = np.hstack([self._actions, self._actions])
+            self._room = self._actions.shape[1] // 2
+        self._room -= 1
+        rows = [np.empty(self.size, dtype) for dtype in (np.float64, bool, np.int64, bool)]
         out = Steps(np.empty((self.size, self.width), np.float32), *rows)
-        running = self.states["decision"] != FINISHED
-        _step_all(self.states, self.lineups, self._scratch, actions, self._paid, self.layout.size, out)
-        if self.taken.max() == self._actions.shape[1]:
-            self._actions = np.hstack([self._actions, self._actions])
-        self._actions[np.arange(self.size), self.taken] = np.where(out.illegal, 0, actions)
-        self.taken += running
-        self._n_candidates[:] = self.states["n_candidates"]
-        for i in np.flatnonzero(out.finished & self.truncates).tolist():
+        yards = self.states, self.lineups, self._tallies, self._actions
+        share(_step_all, self.size, self._scratch, *yards, actions, self.layout.size, out)
+        for i in out.finished.nonzero()[0].tolist() if self.truncates else ():
             out.observations[i] = self.observe(i)
         return out
 
     def masks(self) -> np.ndarray:
-        return episodes.action_masks(self._n_candidates)
+        return episodes.action_masks(self._tallies["n_candidates"])
 
     def replay(self, i: int) -> episodes.Replay:
         """Yard `i`'s episode so far."""

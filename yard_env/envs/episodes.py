@@ -25,6 +25,7 @@ OneSource = str | Path | Scenario | Preset | Callable[[int], Scenario]
 ScenarioSource = OneSource | Sequence[OneSource]
 Shown = TypeVar("Shown", bound=Scenario | Preset)
 DEFAULT_PRESET = "like-set5"
+_MASKS = np.arange(MAX_CANDIDATES) < np.arange(MAX_CANDIDATES + 1).clip(1)[:, None]  # by the number of candidates
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def action_space() -> spaces.Discrete:
 
 def action_masks(n_candidates: np.ndarray | int) -> np.ndarray:
     """Shape (..., MAX_CANDIDATES). Action 0 is always legal: a run with no decision in it still takes one step."""
-    return np.arange(MAX_CANDIDATES) < np.maximum(n_candidates, 1)[..., None]
+    return _MASKS.take(n_candidates, 0)
 
 
 def ends_by_truncation(version: int) -> bool:
