@@ -17,10 +17,12 @@ def shared():
 def yard(capsys):
     """Run the `yard` command in this process; gives (exit status, standard output, standard error)."""
     from yard_lab.cli import main
+    from yard_lab.compiling import MESSAGE
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stop:
             main([str(argument) for argument in arguments])
-        return stop.value.code or 0, *capsys.readouterr()
+        out, errors = capsys.readouterr()
+        return stop.value.code or 0, out, errors.replace(f"{MESSAGE}\n", "")  # any test may be the first to compile
 
     return run

@@ -1,10 +1,12 @@
 """Write a plan in the competition's format, as a workbook or as a folder of CSV files."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from yard_env.errors import InputError
 from yard_env.files import require_writable
@@ -13,6 +15,7 @@ from yard_env.plan.records import BEFORE, UNSTATED, Inbound, Outbound, Plan, Way
 from yard_env.plan.workbook import layout
 from yard_env.plan.workbook.own_names import Sheet, id_column, own_columns
 from yard_env.scenario.model import DAY, Scenario
+from yard_env.tables.columns import Repeated
 from yard_env.tables.writing import require_rows_fit, write_csv_folder, write_workbook
 
 Row = tuple[Any, ...]
@@ -75,10 +78,10 @@ def _tables(scenario: Scenario, plan: Plan) -> dict[str, Sheet]:
         layout.PULL_ENGINES: _engine_states(scenario, plan, taken),
     }
     tables = {sheet: _sheet(scenario, sheet, rows[sheet]) for sheet in rows}
-    way_of_car = [place for place, way in enumerate(ways) for _ in range(way.cars)]
-    each_car: Sheet = {name: [*map(cells.__getitem__, way_of_car)] for name, cells in tables[layout.ITINERARY].items()}
-    official: Sheet = {header: each_car.pop(header) for header in layout.HEADERS[layout.ITINERARY]}
-    official["car_no"] = range(1, len(way_of_car) + 1)
+    cars = np.array([max(way.cars, 0) for way in ways], np.int64)
+    each_car: dict[str, Any] = {name: Repeated(cells, cars) for name, cells in tables[layout.ITINERARY].items()}
+    official = {header: each_car.pop(header) for header in layout.HEADERS[layout.ITINERARY]}
+    official["car_no"] = range(1, cars.sum() + 1)
     if scenario.has_car_ids or plan.car_ids:
         official[layout.CAR_ID] = id_column(group for train in order for group in ids[train])
     return tables | {layout.ITINERARY: official | each_car}
@@ -115,11 +118,12 @@ def _pull(job: Outbound) -> Row:
 
 def _load(ways: Sequence[Way]) -> Row:
     """The competition counts an outbound train's cuts as its number of blocks."""
-    blocks: Counter[str] = Counter()
+    blocks: dict[str, int] = defaultdict(int)
     for way in ways:
         blocks[way.block] += way.cars
     cuts = {(way.track, way.inbound) for way in ways}
-    return len(cuts), blocks.total(), ";".join(f"{block}({cars})" for block, cars in sorted(blocks.items())) or None
+    consist = ";".join(f"{block}({cars})" for block, cars in sorted(blocks.items()))
+    return len(cuts), sum(blocks.values()), consist or None
 
 
 def _itineraries(plan: Plan, ways: Iterable[Way], pulls: dict[Way, Outbound]) -> Iterator[Row]:
@@ -132,7 +136,7 @@ def _itineraries(plan: Plan, ways: Iterable[Way], pulls: dict[Way, Outbound]) ->
 
 
 def _by_track(ways: Iterable[Way], form: str) -> str | None:
-    tracks: Counter[int] = Counter()
+    tracks: dict[int, int] = defaultdict(int)
     for way in ways:
         if way.track is not None and way.track != UNSTATED:
             tracks[way.track] += way.cars
