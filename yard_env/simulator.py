@@ -8,12 +8,12 @@ import numpy as np
 from yard_env.decision import Candidate as Candidate
 from yard_env.decision import Decision as Decision
 from yard_env.errors import InputError
-from yard_env.observation.versions import new_scratch, observation_layout, observe_one
+from yard_env.observation.versions import new_scratch, observation_layout, observe_one, observe_untimetabled
 from yard_env.plan.cutting import cut_plan, require_inside
 from yard_env.plan.records import Plan
 from yard_env.scenario.model import Scenario
 from yard_env.scenario.snapshot import Memory
-from yard_env.sim.clock import OPEN, open_run, replay
+from yard_env.sim.clock import OPEN, replay, replay_untimetabled
 from yard_env.sim.journal import blank_journal, read_journal
 from yard_env.sim.packing import copy_state, pack
 from yard_env.sim.resuming import memory_of
@@ -39,9 +39,11 @@ class Simulator:
         self.scenario, self._layout = scenario, observation_layout(observation_version)
         self._opening, self.lineup = pack(scenario)
         self._scratch = new_scratch()
+        self._replay = replay if scenario.departures else replay_untimetabled
+        self._observe = observe_one if scenario.departures else observe_untimetabled
         self.actions = [OPEN]
         self._take_state(self._opening)
-        open_run(self.states, self.lineup)
+        self._replay(self.states, self.lineup, np.array(self.actions, np.int64))
 
     @property
     def now(self) -> int:
@@ -85,7 +87,7 @@ class Simulator:
             raise ValueError(f"action {action} is not one of the {self.state['n_candidates']} candidates")
         self._leave_decisions_behind()
         self.actions.append(action)
-        replay(self.states, self.lineup, _ONE_ACTION[action])
+        self._replay(self.states, self.lineup, _ONE_ACTION[action])
 
     def observation(self, version: int | None = None) -> np.ndarray:
         """What the environment would show now, as a flat array.
@@ -103,7 +105,7 @@ class Simulator:
                 "use a dispatcher that observes version 2, or the rule `cutoff`"
             )
         flat = np.empty(layout.size, np.float32)
-        observe_one(self.states, self.lineup, self._scratch, flat)
+        self._observe(self.states, self.lineup, self._scratch, flat)
         return flat
 
     def copy(self) -> "Simulator":
@@ -119,7 +121,7 @@ class Simulator:
         if not self.finished:
             raise RuntimeError(f"the run stands at minute {self.now}: there is a plan only when it is finished")
         states, lineup = copy_state(self._opening), self.lineup._replace(journal=blank_journal(self.scenario))
-        replay(states, lineup, np.array(self.actions, np.int64))
+        self._replay(states, lineup, np.array(self.actions, np.int64))
         return read_journal(self.scenario, lineup.journal[: states[0]["n_entries"]], states[0])
 
     def snapshot(self, minute: int | None = None) -> Scenario:
@@ -151,7 +153,7 @@ class Simulator:
         s["stop_at"] = now + 1
         actions = np.array(self.actions, np.int64)
         for some in [actions] if minute is None else actions[:, None]:
-            replay(states, lineup, some)
+            self._replay(states, lineup, some)
             if s["now"] == now or s["n_candidates"] == 0:
                 break
         return read_journal(self.scenario, lineup.journal[: s["n_entries"]], s), memory_of(s, self.scenario, now)

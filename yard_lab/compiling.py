@@ -7,8 +7,12 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
 
 from yard_env.cores import local_cores
+
+if TYPE_CHECKING:
+    from yard_env.scenario.model import Scenario
 
 MESSAGE = "Compiling for this machine. This happens once, and takes up to a minute."
 
@@ -18,7 +22,7 @@ _log = logging.getLogger("yard_env.compiled")
 class _Watch(logging.Handler):
     """Hears of each kernel that is not in the cache."""
 
-    observes = said = False
+    observes = said = untimetabled = False
     helper: "subprocess.Popen[bytes] | None" = None
 
     def emit(self, _: logging.LogRecord) -> None:
@@ -26,7 +30,8 @@ class _Watch(logging.Handler):
             self.said = True
             print(MESSAGE, file=sys.stderr, flush=True)
         if self.observes and not self.helper and local_cores() > 1:
-            command, same_path = [sys.executable, "-P", "-m", __name__], {"PYTHONPATH": os.pathsep.join(sys.path)}
+            same_path = {"PYTHONPATH": os.pathsep.join(sys.path)}
+            command = [sys.executable, "-P", "-m", __name__, *["untimetabled"] * self.untimetabled]
             with suppress(OSError):  # whatever the helper fails to compile, this process will
                 unseen = subprocess.DEVNULL
                 self.helper = subprocess.Popen(command, stdout=unseen, stderr=unseen, env=os.environ | same_path)
@@ -49,31 +54,41 @@ def watching() -> Iterator[None]:
             watch.helper.wait()
 
 
+def _watches() -> list[_Watch]:
+    return [watch for watch in _log.handlers if isinstance(watch, _Watch)]
+
+
 def expect_observations() -> None:
     """Say that the command will observe a yard. That is half of all there is to compile."""
-    for watch in _log.handlers:
-        if isinstance(watch, _Watch):
-            watch.observes = True
+    for watch in _watches():
+        watch.observes = True
 
 
-def compile_simulator() -> None:
+def expect_scenario(scenario: "Scenario") -> None:
+    """Say what the command will run. Without a timetable there is less to compile."""
+    for watch in _watches():
+        watch.untimetabled = not scenario.departures
+
+
+def compile_simulator(scenario: "Scenario") -> None:
     """Before workers start, who would each wait for it without a word."""
-    from yard_env.scenario.example import worked_example
     from yard_env.simulator import Simulator
 
-    Simulator(worked_example())
+    expect_scenario(scenario)
+    Simulator(scenario)
 
 
-def _compile_observation() -> None:
+def _compile_observation(untimetabled: bool) -> None:
     import numpy as np
 
-    from yard_env.observation.versions import new_scratch, observe_one
+    from yard_env.observation.versions import new_scratch, observe_one, observe_untimetabled
     from yard_env.scenario.example import worked_example
     from yard_env.sim.packing import pack
 
-    observe_one.compile_for(*pack(worked_example()), new_scratch(), np.empty(0, np.float32))
+    observe = observe_untimetabled if untimetabled else observe_one
+    observe.compile_for(*pack(worked_example()), new_scratch(), np.empty(0, np.float32))
 
 
 if __name__ == "__main__":
     gc.disable()
-    _compile_observation()
+    _compile_observation("untimetabled" in sys.argv)

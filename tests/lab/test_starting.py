@@ -50,13 +50,14 @@ def test_a_first_run_says_so_once_and_ends_its_second_process(monkeypatch, capsy
     assert (helper is not None and helper.poll() is not None) == helped
 
 
-def test_the_second_process_compiles_the_observation_that_the_simulator_needs():
-    python("-m", "yard_lab.compiling")
+@pytest.mark.parametrize(("preset", "flags"), [("small", ["untimetabled"]), ("timetabled-set2", [])])
+def test_the_second_process_compiles_the_observation_that_the_simulator_needs(preset, flags):
+    python("-m", "yard_lab.compiling", *flags)
     observing = """
 import logging, sys
 from yard_env import Simulator, load_scenario
-simulator = Simulator(load_scenario("small"))
+simulator = Simulator(load_scenario(sys.argv[1]))
 logging.basicConfig(stream=sys.stdout, level=logging.INFO)
 print(len(simulator.observation(2)) > 0)
 """
-    assert python("-c", observing) == "True\n"
+    assert python("-c", observing, preset) == "True\n"

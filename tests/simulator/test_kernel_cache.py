@@ -1,11 +1,17 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from yard_env import Closure, Simulator, load_scenario
 from yard_env.compiled import sources as hashing
+from yard_env.observation.versions import new_scratch, observe_one
+from yard_env.sim.clock import open_run, replay
+from yard_env.sim.packing import pack
 from yard_lab.compiling import MESSAGE
 
 
@@ -91,3 +97,17 @@ def test_compiled_code_is_kept_until_its_source_changes_or_it_is_damaged(tmp_pat
     (package / "callee.py").write_text(CALLEE.format(4))
     assert run() == ("16 8 10.0", MESSAGE)
     assert run(cache="mine/callee.py/nowhere") == ("16 8 10.0", MESSAGE)
+
+
+@pytest.mark.parametrize("closures", [(), (Closure("hump", 600, 720), Closure("engine 1", 0, 300, announced=False))])
+def test_leaving_out_the_timetables_code_changes_nothing_in_a_yard_without_one(closures):
+    scenario = replace(load_scenario("like-set2", settings={"priority_after": 240}), closures=closures)
+    simulator, (states, lineup), rng = Simulator(scenario), pack(scenario), np.random.default_rng(0)
+    open_run(states, lineup)
+    while not simulator.finished:
+        seen = simulator.observation(2)
+        observe_one(states, lineup, new_scratch(), whole := np.empty_like(seen))
+        assert np.array_equal(seen, whole)
+        simulator.step(action := rng.integers(len(simulator.decision)))
+        replay(states, lineup, np.array([action], np.int64))
+    assert simulator.car_minutes == states[0]["car_minutes"] > 0

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numba
@@ -40,6 +41,7 @@ class _Kernel(CPUDispatcher):
         root = Path(str(sys.modules[function.__module__.partition(".")[0]].__file__)).parents[1]
         self._digest = source_digest(function.__module__, root)  # now, while the files are those that were imported
         self._parts: dict[tuple[types.Type, ...], building.Part] = {}
+        self._twins: dict[tuple[_Kernel, ...], _Kernel] = {}
 
     def __reduce__(self) -> str:
         return self.py_func.__qualname__
@@ -47,6 +49,20 @@ class _Kernel(CPUDispatcher):
     def compile_for(self, *arguments: Any) -> None:
         """Compile for a call with arguments of these types, without making it."""
         self._compile_for_args(*arguments)
+
+    def without(self, *unreached: "_Kernel") -> "_Kernel":
+        """A twin for runs that never get to some kernels. Those are not compiled: a call to one would give 0."""
+        if self in unreached:
+            return _nothing
+        if unreached not in self._twins:
+            known = self.py_func.__globals__
+            called = [name for name in self.py_func.__code__.co_names if isinstance(known.get(name), _Kernel)]
+            self._twins[unreached] = self
+            if changed := {name: twin for name in called if (twin := known[name].without(*unreached)) != known[name]}:
+                function = FunctionType(self.py_func.__code__, known | changed, None, self.py_func.__defaults__)
+                function.__qualname__ = "_without_".join(each.__name__ for each in (self, *unreached))
+                self._twins[unreached] = _Kernel(function, self.targetoptions)
+        return self._twins[unreached]
 
     @global_compiler_lock
     def compile(self, sig: tuple[types.Type, ...]) -> Any:
@@ -68,5 +84,16 @@ class _Kernel(CPUDispatcher):
 
     def _cached(self, build: Callable[..., Any], args: tuple[types.Type, ...]) -> Any:
         flags = self.targetdescr.options.parse_as_flags(compiler.Flags(), self.targetoptions)
-        key = self.py_func.__code__.co_firstlineno, build.__name__, *map(str, args), building.target()
+        key = (
+            self.__qualname__,
+            self.py_func.__code__.co_firstlineno,
+            build.__name__,
+            *map(str, args),
+            building.target(),
+        )
         return cache.fetch(self._digest, self.__name__, key, partial(build, self.py_func, args, flags))
+
+
+@kernel
+def _nothing(*_: Any) -> int:
+    return 0

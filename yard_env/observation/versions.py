@@ -7,9 +7,12 @@ from yard_env.observation.layouts import Layout, Parts
 from yard_env.observation.outlook import OUTLOOK
 from yard_env.observation.v1.layout import LAYOUT as V1
 from yard_env.observation.v1.observe import observe as observe_v1
-from yard_env.observation.v2.connections import CONNECTIONS
+from yard_env.observation.v2.connections import CONNECTIONS, survey_runs
+from yard_env.observation.v2.hump_order import draw_curves, price_humps
 from yard_env.observation.v2.layout import LAYOUT as V2
+from yard_env.observation.v2.observe import describe_timetable
 from yard_env.observation.v2.observe import observe as observe_v2
+from yard_env.observation.v2.pull_values import price_pulls
 from yard_env.sim.state import Lineup, Record, record
 
 LAYOUTS = {layout.version: layout for layout in (V1, V2)}
@@ -63,3 +66,7 @@ def observe(s: Record, lineup: Lineup, scratch: Record, flat: np.ndarray) -> Non
 def observe_one(states: np.ndarray, lineup: Lineup, scratch: np.ndarray, flat: np.ndarray) -> None:
     """For Python, as `replay`."""
     observe(states[0], lineup, scratch[0], flat)
+
+
+# Quicker to compile. Each kernel that is left out must be called only under `if s.yard.timetabled`.
+observe_untimetabled = observe_one.without(survey_runs, describe_timetable, draw_curves, price_humps, price_pulls)

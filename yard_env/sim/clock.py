@@ -6,7 +6,7 @@ from yard_env.compiled import kernel
 from yard_env.limits import NEVER
 from yard_env.sim.candidates import most_merit, most_senior, offer_hold
 from yard_env.sim.closures import apply_closures
-from yard_env.sim.departures import longest_pull, send_off
+from yard_env.sim.departures import longest_pull, send_off, time_runs
 from yard_env.sim.hump import finish_hump, fits_in_bowl, offer_humps, offer_tracks, place, start_hump
 from yard_env.sim.pulls import finish_pull, free_engine, link_tracks, offer_pulls, start_pull
 from yard_env.sim.receiving import (
@@ -233,6 +233,9 @@ def replay(states: np.ndarray, lineup: Lineup, actions: np.ndarray) -> None:
     """Python passes the state as an array of one, which Numba takes in far faster than a bare record."""
     for action in actions:
         step(states[0], lineup, action)
+
+
+replay_untimetabled = replay.without(offer_runs, drop_past_runs, send_off, time_runs)  # quicker to compile
 
 
 def open_run(states: np.ndarray, lineup: Lineup) -> None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from yard_env.errors import InputError, InputWarning
+from yard_lab.compiling import expect_scenario
 
 if TYPE_CHECKING:
     from yard_env.scenario.model import Scenario
@@ -86,6 +87,7 @@ class InputOptions:
             time_zone=self.time_zone,
             encoding=self.encoding,
         )
+        expect_scenario(scenario)
         if scenario.reading:
             print(*scenario.reading.lines(), sep="\n", file=sys.stderr)
             self._readings[source] = scenario.reading.as_dict()

@@ -29,7 +29,7 @@ class Sweeper:
         jobs = {key: trial.run for key, trial in distinct.items() if key not in results}
         here = {key: jobs.pop(key) for key in [*jobs] if isinstance(key, int)}
         if jobs and not self.workers.scheduler:
-            compile_simulator()
+            compile_simulator(distinct[next(iter(jobs))].case.scenario())
         with progress_bar(title) as show:
             note = f"({len(results):,} of {len(distinct):,} kept from before)" if results else ""
             show(len(results), len(distinct), note)

@@ -39,7 +39,7 @@ def observe(s: Record, lineup: Lineup, o: Record, k: Record, first: np.ndarray, 
     _describe_closures(s, lineup, named.yard)
     if s.yard.timetabled:
         survey_runs(s, lineup, k)
-        _describe_timetable(s, lineup, o, k, named.yard, flat[RUNS_START:_YARD].view(RUN))
+        describe_timetable(s, lineup, o, k, named.yard, flat[RUNS_START:_YARD].view(RUN))
     if s.decision == ADMIT:
         describe_admissions(s, lineup, o, k, named.admit)
     elif s.decision == HUMP:
@@ -90,7 +90,7 @@ def _next_length(s: Record, lineup: Lineup, gate: Record) -> float:
 
 
 @kernel
-def _describe_timetable(s: Record, lineup: Lineup, o: Record, k: Record, out: Record, runs: np.ndarray) -> None:
+def describe_timetable(s: Record, lineup: Lineup, o: Record, k: Record, out: Record, runs: np.ndarray) -> None:
     yard = s.yard
     out.timetabled, out.max_delay, out.outbound_inspection = 1, yard.max_delay / 60, yard.outbound_inspection / 45
     out.bowl_short = bowl_is_short(s, lineup)
