@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from agents.ppo.checkpoint import SHIPPED, read_checkpoint, write_checkpoint
-from yard_env import InputError, Noise
+from yard_env import Noise
 from yard_env.traffic.presets import presets
 from yard_lab.study.capacity import crossing
 from yard_lab.sweeps.cases import Agent, Case, Source, Trial
@@ -55,7 +55,7 @@ def test_a_changed_input_checkpoint_or_code_is_never_answered_from_old_trials(tm
     write_checkpoint(path, {name: weights * 2 for name, weights in saved.weights.items()}, saved.card)
     sweeper.run(trials(path, count=1), "")
     assert len(ran) == 3
-    with pytest.raises(InputError, match="another version"):
+    with pytest.raises(RunError, match="another version"):
         sweeper.run([replace(trials(path)[0], code="older")], "")
 
 
