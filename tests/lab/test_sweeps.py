@@ -10,6 +10,7 @@ import pytest
 
 from agents.ppo.checkpoint import SHIPPED, read_checkpoint, write_checkpoint
 from yard_env import Noise
+from yard_env.errors import RunError
 from yard_env.traffic.presets import presets
 from yard_lab.study.capacity import crossing
 from yard_lab.sweeps.cases import Agent, Case, Source, Trial

@@ -115,7 +115,7 @@ def takes_input(command: _Command) -> _Command:
     def with_options(**values: Any) -> None:
         given = InputOptions(**{option.name: values.pop(option.name) for option in shared})
         if "seed" not in own:
-            _warn_of_seen_seeds(given.seed, values.get("seeds") or 1)
+            warn_of_seen_seeds(given.seed, values.get("seeds") or 1)
         command(**values, given=given)
 
     parameters = [*(parameter for name, parameter in own.items() if name != "given"), *shared]
@@ -124,7 +124,7 @@ def takes_input(command: _Command) -> _Command:
     return with_options
 
 
-def _warn_of_seen_seeds(first: int, count: int) -> None:
+def warn_of_seen_seeds(first: int, count: int) -> None:
     if first + count > 10**9:
         cause = "seeds from 1,000,000,000 up drew the validation and training traffic, so results on them may flatter"
         warnings.warn(f"--seed {first}: {cause} the trained dispatchers", InputWarning, stacklevel=1)

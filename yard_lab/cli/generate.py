@@ -8,7 +8,7 @@ import typer
 
 from yard_env.errors import InputError
 from yard_env.files import require_writable
-from yard_lab.cli._options import SeedOption, SetOption, parse_settings
+from yard_lab.cli._options import SeedOption, SetOption, parse_settings, warn_of_seen_seeds
 
 
 def register(app: typer.Typer) -> None:
@@ -37,6 +37,7 @@ def generate(
             raise InputError(f"{EXAMPLE}: its trains are fixed; --days and --load are for the generated presets")
         scenario = load_scenario(EXAMPLE)
     else:
+        warn_of_seen_seeds(seed, 1)
         name = f"{preset} (generated, seed {seed}, {days} days, load {load:g})"
         scenario = replace(presets()[preset].generate(seed, days, load), name=name)
     scenario = load_scenario(scenario, settings=parse_settings(settings))
