@@ -143,6 +143,7 @@ def test_the_top_scripts_are_the_commands(monkeypatch, capsys, script, arguments
     assert f"Usage: {usage}" in capsys.readouterr().out
 
 
-def test_a_training_seed_gets_a_warning(yard, tmp_path):
-    said = [yard("generate", "small", "--seed", seed, "-o", tmp_path / "a.xlsx")[2] for seed in (7, 2_000_000_000)]
+@pytest.mark.parametrize("command", ["generate", "plan"])
+def test_a_training_seed_gets_a_warning(yard, tmp_path, command):
+    said = [yard(command, "small", "--seed", seed, "-o", tmp_path / "a.xlsx")[2] for seed in (7, 2_000_000_000)]
     assert ["training traffic" in errors for errors in said] == [False, True]

@@ -21,7 +21,8 @@ def register(app: typer.Typer) -> None:
 def train(
     given: InputOptions,
     config: Annotated[
-        str | None, typer.Option("--config", metavar="RECIPE", help="default, quick, fine-tune or a TOML file.")
+        str | None,
+        typer.Option("--config", metavar="RECIPE", help="default, quick, fast, shipped, fine-tune or a TOML file."),
     ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="For checkpoints and TensorBoard logs.")] = Path("runs/ppo"),
     steps: Annotated[int | None, typer.Option(help="Decisions to train on.")] = None,

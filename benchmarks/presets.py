@@ -1,0 +1,65 @@
+"""Prints the tables of docs/results.md that compare the dispatchers on generated traffic, with paired 95% intervals."""
+
+import argparse
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+from scipy import stats
+
+from agents.online import RULES, load_dispatcher, simulate
+from yard_env import Noise, Scenario
+from yard_env.limits import DAY
+from yard_env.traffic.generator import split_seed
+from yard_env.traffic.presets import presets
+from yard_lab.sweeps.workers import Workers
+
+DAYS, SHIFT = 9, 8 * 60  # two days of warm-up and a week; the minutes that follow a snapshot
+NOISY = ("like-set2", "like-set5", "timetabled-set4")
+named = cache(load_dispatcher)
+
+
+def scenario_of(table: str, preset: str, seed: int) -> Scenario:
+    if table == "snapshot":  # the yard as the `cutoff` rule has it at some minute of the fourth day
+        now = 3 * DAY + int(np.random.default_rng(seed).integers(DAY))
+        return simulate(replace(presets()[preset].generate(seed, 5), window_end=now + SHIFT), named("cutoff")).snapshot(
+            now
+        )
+    scenario = presets()[preset].generate(seed, DAYS)
+    return Noise.at_level(120).disturb(scenario, seed) if table == "noise" else scenario
+
+
+def waits(table: str, preset: str, seed: int, agents: list[str]) -> list[float]:
+    scenario = scenario_of(table, preset, seed)
+    return [simulate(scenario, named(agent)).mean_wait for agent in agents]
+
+
+def paired(differences: np.ndarray) -> list[str]:
+    return [f"{differences.mean():+.1f}", f"{stats.t.ppf(0.975, len(differences) - 1) * stats.sem(differences):.1f}"]
+
+
+def show(table: str, seeds: list[int], compared: list[str]) -> None:
+    names, agents = NOISY if table == "noise" else [*presets()], [*RULES, *compared]
+    heads = ["preset", "best rule", "its wait"]
+    for agent, before in zip(compared, ("it", *(f"`{agent}`" for agent in compared)), strict=False):
+        heads += [f"`{agent}` against {before}", "±"]
+    print(f"\n{table}\n\n| {' | '.join(heads)} |\n|---|---|{'---:|' * (len(heads) - 2)}")
+    jobs = {(name, seed): partial(waits, table, name, seed, agents) for name in names for seed in seeds}
+    found = dict(Workers().run(jobs))
+    for name in names:
+        columns = np.array([found[name, seed] for seed in seeds]).T
+        best = int(columns[: len(RULES)].mean(axis=1).argmin())
+        steps = np.diff([columns[best], *columns[len(RULES) :]], axis=0)
+        cells = [f"`{name}`", f"`{agents[best]}`", f"{columns[best].mean():.1f}"]
+        print(f"| {' | '.join(cells + [cell for step in steps for cell in paired(step)])} |", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tables", nargs="+", default=(tables := ["week", "noise", "snapshot"]), choices=tables)
+    parser.add_argument("--agents", nargs="+", default=["ppo", "lookahead"], help="each against the one before it")
+    parser.add_argument("--split", default="test", choices=["test", "validation"])
+    parser.add_argument("--seeds", type=int, default=30)
+    options = parser.parse_args()
+    for asked in options.tables:
+        show(asked, [split_seed(options.split, index) for index in range(options.seeds)], options.agents)
