@@ -22,9 +22,8 @@ named = cache(load_dispatcher)
 def scenario_of(table: str, preset: str, seed: int) -> Scenario:
     if table == "snapshot":  # the yard as the `cutoff` rule has it at some minute of the fourth day
         now = 3 * DAY + int(np.random.default_rng(seed).integers(DAY))
-        return simulate(replace(presets()[preset].generate(seed, 5), window_end=now + SHIFT), named("cutoff")).snapshot(
-            now
-        )
+        before = replace(presets()[preset].generate(seed, 5), window_end=now + SHIFT)
+        return simulate(before, named("cutoff")).snapshot(now)
     scenario = presets()[preset].generate(seed, DAYS)
     return Noise.at_level(120).disturb(scenario, seed) if table == "noise" else scenario
 

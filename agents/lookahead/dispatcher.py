@@ -11,8 +11,9 @@ from agents.rollouts.estimates import committed, cost_to_come
 from agents.rollouts.stored import save
 from yard_env.compiled import kernel
 from yard_env.errors import InputError
+from yard_env.limits import NEVER
 from yard_env.sim.clock import OPEN, step
-from yard_env.sim.state import MAX_CANDIDATES, STATE, TRAIN, Lineup, Record
+from yard_env.sim.state import MAX_CANDIDATES, NOTICE, STATE, TRAIN, Lineup, Record
 from yard_env.simulator import Decision
 
 DEFAULT_EFFORT = 16  # ways that are tried at each decision
@@ -58,16 +59,30 @@ def weigh_choices(states: np.ndarray, lineup: Lineup, net: Scorers, kit: Kit, st
     work, ways, now, believed = kit.work, kit.paths[0], states[0].now, enter_belief(states, lineup, kit)
     branch(kit.root, believed, net, work, now + stretch, kit.paths, kit.children)
     kit.values[:] = np.inf
-    best, differ = ways[0].actions[0], False
+    in_sight = states[0].yard.window_end <= now + NOTICE  # then nothing is estimated, and no caution is needed
+    best, differ = ways[0].actions[0], in_sight
     for way in ways:
         differ |= way.length > 0 and way.actions[0] != best
     for w in range(len(ways) * differ):
         if ways[w].length > 0 and not _repeats(ways, w):
             first = ways[w].actions[0]
-            value = judge(kit.children[0, w], believed, net, work, now) + trust * ways[w].regret
+            value = judge(kit.children[0, w], believed, net, work, now) + (not in_sight) * trust * ways[w].regret
             kit.values[first] = min(kit.values[first], value)
             best = first if kit.values[first] < kit.values[best] else best
+    if in_sight and len(ways) > 1:
+        first = states[0].senior
+        kit.values[first] = min(kit.values[first], _finish_with_fifo(kit.root[0], believed, work))
+        best = first if kit.values[first] < kit.values[best] else best
     return best
+
+
+@kernel
+def _finish_with_fifo(stored: np.ndarray, lineup: Lineup, work: Workspace) -> int:
+    """The final score if the `fifo` rule makes every decision from a stored state on."""
+    s = resume(stored, lineup, work, NEVER)
+    while s.n_candidates:
+        step(s, lineup, s.senior)
+    return s.car_minutes
 
 
 @kernel

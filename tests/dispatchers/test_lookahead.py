@@ -82,3 +82,10 @@ def test_any_checkpoint_guides_it_and_an_effort_of_one_is_the_policy():
             load_dispatcher(agent)
     with pytest.raises(InputError, match="has a timetable"):
         dispatch(presets()["shifts"].generate(0, days=1), "lookahead:ppo-v1")
+
+
+def test_on_a_window_within_the_notice_it_is_no_worse_than_fifo():
+    for seed in range(20):
+        short = replace(presets()["like-set3"].generate(seed, days=1, load=2), window_start=0, window_end=220)
+        ours, fifo = (simulate(short, load_dispatcher(agent)).car_minutes for agent in ("lookahead@2", "fifo"))
+        assert ours <= fifo
