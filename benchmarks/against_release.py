@@ -5,6 +5,7 @@ To add a comparison, add a `Row` to `ROWS`.
 
 import argparse
 import io
+import json
 import os
 import statistics
 import subprocess
@@ -15,12 +16,15 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from agents.ppo.checkpoint import read_checkpoint
+from agents.shipped import CHECKPOINTS
 from yard_env import load_scenario
 from yard_env.inputs.writer import write_scenario
 
 RELEASE = "03a6602"
+YARD = "from yard_lab.cli import main; main()"
 ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -44,7 +48,7 @@ class Side:
         return time.perf_counter() - start, done.stdout
 
     def yard(self, command: str, cache: str | Path = "cache") -> float:
-        return self.python("-c", "from yard_lab.cli import main; main()", *command.split(), cache=cache)[0]
+        return self.python("-c", YARD, *command.split(), cache=cache)[0]
 
 
 class Row(NamedTuple):
@@ -59,11 +63,41 @@ def first_plan(side: Side) -> float:
     return side.yard("plan example", cache=tempfile.mkdtemp(dir=side.folder))
 
 
+def stepping(side: Side) -> float:
+    return float(side.python(str(Path(__file__).with_name("_stepping.py")))[1])
+
+
+def training(side: Side) -> float:
+    """Until the validation wait is that of the released checkpoint.
+
+    The release's own recipe took 22 million steps for that. So its time is scaled up from a run of a million.
+    """
+    target = read_checkpoint(CHECKPOINTS / "ppo-v1.safetensors").card["validation"]
+
+    def train(options: str) -> tuple[float, Any]:
+        command = f"train {options} --json --out {tempfile.mkdtemp(dir=side.folder)}"
+        seconds, printed = side.python("-c", YARD, *command.split())
+        return seconds, *json.loads(printed)["runs"].values()
+
+    one_rollout = "--set validations=1 --steps 16384"
+    train(f"{one_rollout} --set rounds=1 --set round_lessons=10" if side.code == ROOT else one_rollout)  # to compile
+    if side.code == ROOT:
+        seconds, card = train("--config fast")
+        if card["validation"]["share_of_greedy"] > target["share_of_greedy"]:
+            sys.exit(f"the fast recipe got only to {card['validation']['share_of_greedy']:.2%} of greedy's wait")
+        return seconds
+    start = f"--start {side.code / 'checkpoints/ppo.safetensors'}"
+    fixed, longer = train(f"{start} {one_rollout}")[0], train(f"{start} --set validations=1 --steps {65 * 16384}")[0]
+    return fixed + (longer - fixed) * target["steps"] / (64 * 16384)
+
+
 ROWS = {
     "workbook": Row("set 5, workbook to workbook", lambda side: side.yard("plan ../set5.xlsx -o plan.xlsx")),
     "csv": Row("set 5, CSV to CSV", lambda side: side.yard("plan ../set5 -o plan --format csv")),
     "example": Row("yard plan example", lambda side: side.yard("plan example"), repeats=9),
     "first": Row("the first yard plan, with an empty cache", first_plan, repeats=3, warm_up=False),
+    "stepping": Row("a million batched steps on like-set5", stepping, repeats=3, warm_up=False),
+    "training": Row("training to the released validation wait", training, repeats=1, warm_up=False),
 }
 
 

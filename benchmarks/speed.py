@@ -11,21 +11,19 @@ from pathlib import Path
 import gymnasium
 import numpy as np
 import torch
+from _stepping import ENVIRONMENTS, greedy_actions, stepping_rate
 from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 
 from agents import dispatch, load_dispatcher
 from agents.curriculum import Curriculum
 from agents.ppo.model import ShapedVecEnv, make_model
 from agents.ppo.recipe import load_recipe
-from agents.rules import greedy
 from agents.vec_env import HumpYardVecEnv
-from yard_env import HumpYardEnv
 from yard_env.envs.episodes import ScenarioSource
 from yard_env.inputs.loading import load_scenario
 from yard_env.inputs.writer import write_scenario
 
 ID = "yard_env:HumpYard-v0"
-ENVIRONMENTS = 48
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -40,32 +38,6 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 def dummy(count: int, scenario: ScenarioSource) -> VecEnv:
     return DummyVecEnv([lambda: gymnasium.make(ID, scenario=scenario)] * count)
-
-
-def greedy_actions(preset: str, steps: int = 3500) -> np.ndarray:
-    """Shape (steps, environments): about two episodes of the greedy rule in each, seeded as `stepping_rate` does."""
-    actions = np.zeros((steps, ENVIRONMENTS), int)
-    for number in range(ENVIRONMENTS):
-        env = HumpYardEnv(preset)
-        env.reset(seed=number)
-        for step in range(steps):
-            actions[step, number] = greedy(env.decision)
-            if env.step(actions[step, number])[2]:
-                env.reset()
-    return actions
-
-
-def stepping_rate(env: VecEnv, actions: np.ndarray) -> float:
-    """With observations, masks and the generation of new episodes."""
-    env.reset()
-    env.step(actions[0])
-    env.seed(0)
-    env.reset()
-    start = time.perf_counter()
-    for row in actions:
-        env.step(row)
-        env.env_method("action_masks")
-    return actions.size / (time.perf_counter() - start)
 
 
 def training_rate(env: VecEnv, threads: int, rollouts: int = 6) -> float:

@@ -32,7 +32,6 @@ def generate(
     if preset not in built_in_names():
         raise InputError(f"{preset}: no such preset; the presets are {', '.join(built_in_names())}")
     require_writable(output, folder=format == "csv")
-    warn_of_seen_seeds(seed, 1)
     if preset == EXAMPLE:
         if (days, load) != (18, 1.0):
             raise InputError(f"{EXAMPLE}: its trains are fixed; --days and --load are for the generated presets")
