@@ -20,7 +20,7 @@ DEFAULT_EFFORT = 16  # ways that are tried at each decision
 MAX_EFFORT = 10_000
 STRETCH = 30  # minutes in which a way may depart from the policy
 HORIZONS = (260, 300, 340)  # minutes ahead at which a way is judged; the mean of several is steadier than one
-TRUST = 20.0  # car-minutes that a way must save for each logit by which the policy dislikes it
+TRUST = 60.0  # car-minutes that a way must save for each logit by which the policy dislikes it
 
 
 class Kit(NamedTuple):
