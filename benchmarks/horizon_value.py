@@ -44,7 +44,7 @@ def pairs_of(simulator: Simulator, policy: PPODispatcher, rng: np.random.Generat
     kit = Kit.make(simulator.states, lineup, net, 1)
 
     def measure(action: int) -> np.ndarray:
-        believed = follow(action, enter_belief(simulator.states, lineup, kit), net, kit.work, HORIZONS)
+        believed = follow(action, enter_belief(simulator.states, lineup, kit, 0, 0), net, kit.work, HORIZONS)
         kit.work.state[:] = simulator.states.view(np.uint8)
         return np.append(believed, follow(action, lineup, net, kit.work, LONG_HORIZONS)[-1])
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.lookahead.belief import believe
+from agents.lookahead.belief import believe, straying
 from agents.ppo.dispatcher import PPODispatcher, Scorers
 from agents.rollouts.branching import PATH, Workspace, ask_policy, branch, resume
 from agents.rollouts.estimates import committed, cost_to_come
@@ -21,6 +21,9 @@ MAX_EFFORT = 10_000
 STRETCH = 30  # minutes in which a way may depart from the policy
 HORIZONS = (260, 300, 340)  # minutes ahead at which a way is judged; the mean of several is steadier than one
 TRUST = 60.0  # car-minutes that a way must save for each logit by which the policy dislikes it
+PUNCTUAL = 15  # minutes by which trains may stray on average and still be taken at their word
+GUESSES = 12  # of the arrivals, where they stray more; each gets a third of the effort
+NOISY_STRETCH, NOISY_TRUST = 1, 150.0  # so short that every guess tries the same first steps
 
 
 class Kit(NamedTuple):
@@ -43,20 +46,28 @@ class Kit(NamedTuple):
 
 
 @kernel
-def enter_belief(states: np.ndarray, lineup: Lineup, kit: Kit) -> Lineup:
+def enter_belief(states: np.ndarray, lineup: Lineup, kit: Kit, strays: int, guess: int) -> Lineup:
     """Store in `kit.root` a copy of the state that is cut off from the truth. Gives its lineup."""
     work, raw = kit.work, states.view(np.uint8)
     for i in range(len(raw)):
         work.state[i] = raw[i]
-    believed = believe(work.state.view(STATE)[0], lineup, kit.trains, kit.announced)
+    believed = believe(work.state.view(STATE)[0], lineup, kit.trains, kit.announced, strays, guess)
     save(work.state, work.spans, kit.root[0])
     return believed
 
 
 @kernel
-def weigh_choices(states: np.ndarray, lineup: Lineup, net: Scorers, kit: Kit, stretch: int, trust: float) -> int:
+def _straying(states: np.ndarray, lineup: Lineup) -> int:
+    return straying(states[0], lineup)
+
+
+@kernel
+def weigh_choices(
+    states: np.ndarray, lineup: Lineup, net: Scorers, kit: Kit, stretch: int, trust: float, strays: int, guess: int
+) -> int:
     """Fill in `kit.values`, and give the best candidate."""
-    work, ways, now, believed = kit.work, kit.paths[0], states[0].now, enter_belief(states, lineup, kit)
+    work, ways, now = kit.work, kit.paths[0], states[0].now
+    believed = enter_belief(states, lineup, kit, strays, guess)
     branch(kit.root, believed, net, work, now + stretch, kit.paths, kit.children)
     kit.values[:] = np.inf
     in_sight = states[0].yard.window_end <= now + NOTICE  # then nothing is estimated, and no caution is needed
@@ -125,7 +136,15 @@ class LookAhead:
         if self._kept is None or self._kept[0] is not decision.lineup:
             self.policy(decision)  # it refuses a scenario that its observation cannot show
             self._kept = decision.lineup, Kit.make(decision.states, decision.lineup, self.policy.net, self.effort)
-        return weigh_choices(decision.states, decision.lineup, self.policy.net, self._kept[1], STRETCH, TRUST)
+        run, kit = (decision.states, decision.lineup, self.policy.net), self._kept[1]
+        if (strays := _straying(*run[:2])) <= PUNCTUAL:
+            return weigh_choices(*run, kit, STRETCH, TRUST, 0, 0)
+        ways = max(min(2, self.effort), self.effort // 3)
+        kit, totals = kit._replace(paths=kit.paths[:, :ways], children=kit.children[:, :ways]), 0.0
+        for guess in range(GUESSES):
+            weigh_choices(*run, kit, NOISY_STRETCH, NOISY_TRUST, strays, guess)
+            totals = totals + kit.values
+        return int(np.argmin(totals)) if np.isfinite(totals).any() else self.policy(decision)
 
     def __reduce__(self) -> tuple[type, tuple[PPODispatcher, int]]:
         return LookAhead, (self.policy, self.effort)

@@ -81,7 +81,7 @@ def from_the_look_ahead(scenario: Scenario, policy: PPODispatcher, seed: int) ->
 def _judge_candidates(states: np.ndarray, lineup: Lineup, net: Scorers, kit: Kit, drawn: int) -> int:
     """Fill in `kit.values` for the likeliest candidates, and for `drawn` if there is room. Gives their number."""
     work, now, chosen = kit.work, states[0].now, kit.paths[0, 0].actions
-    believed = enter_belief(states, lineup, kit)
+    believed = enter_belief(states, lineup, kit, 0, 0)
     least = work.scores[ask_policy(states[0], lineup, net, work)] - _UNLIKELY
     work.scores[drawn], n = max(work.scores[drawn], least), 0
     while n < _JUDGED:

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 
 from agents import dispatch, load_dispatcher
+from agents.lookahead.belief import straying
 from agents.online import simulate
 from tests.strategies import operated_scenarios, quick
 from yard_env import Closure, InputError, Noise, Scenario, Simulator, Stock, Train, Yard, check
@@ -89,3 +90,13 @@ def test_on_a_window_within_the_notice_it_is_no_worse_than_fifo():
         short = replace(presets()["like-set3"].generate(seed, days=1, load=2), window_start=0, window_end=220)
         ours, fifo = (simulate(short, load_dispatcher(agent)).car_minutes for agent in ("lookahead@2", "fifo"))
         assert ours <= fifo
+
+
+def test_it_judges_punctuality_by_the_trains_that_have_come():
+    announced = [Train(f"i{n}", 100 * n, {"A": 30, "B": 30}) for n in range(1, 6)]
+    late = [train._replace(due=train.due + (40 if train.due <= 200 else 200)) for train in announced]
+    simulator, seen = Simulator(Scenario(yard=Yard(), trains=late, announced=announced, window_end=900)), set()
+    while simulator.now < 500:
+        seen.add(straying(simulator.state, simulator.lineup))
+        simulator.step(0)
+    assert seen == {40}

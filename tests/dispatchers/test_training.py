@@ -65,9 +65,8 @@ def test_an_interrupted_run_goes_on_from_its_last_checkpoint(tmp_path, yard):
 
 def test_fine_tuning_starts_from_the_shipped_weights_on_traffic_like_the_users(tmp_path, yard):
     yard("generate", "small", "--days", 4, "-o", tmp_path / "mine.xlsx")
-    status, out, _ = yard(
-        "train", "--scenario", tmp_path / "mine.xlsx", "--steps", 512, "--out", tmp_path / "run", "--json", *FLAGS
-    )
+    short = "--steps", 512, "--set", "rounds=1", "--set", "round_lessons=100", *FLAGS
+    status, out, _ = yard("train", "--scenario", tmp_path / "mine.xlsx", "--out", tmp_path / "run", "--json", *short)
     [card] = json.loads(out)["runs"].values()
     assert (status, card["started_from"]) == (0, read_checkpoint().card["sha256"])
     assert Preset.from_dict(card["own_yard"]).yard == presets()["small"].yard
