@@ -17,9 +17,9 @@ from yard_lab.sweeps.cases import Agent
 from yard_lab.sweeps.sweeper import Sweeper
 
 
-def markdown(table: pd.DataFrame) -> str:
+def markdown(table: pd.DataFrame, decimals: int) -> str:
     rows = [["dispatcher", *table.columns], ["---", *["---:"] * table.shape[1]]]
-    rows += [[str(name), *(f"{figure:.1f}" for figure in row)] for name, row in table.iterrows()]
+    rows += [[str(name), *(f"{figure:.{decimals}f}" for figure in row)] for name, row in table.iterrows()]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
@@ -33,7 +33,7 @@ def main(folder: Path) -> None:
     found = results(runs)
     scores = found.details["scores"].set_index("agent")[["score", "score_low", "score_high"]]
     waits = found.table.pivot(index="agent", columns="task", values="wait").loc[scores.index, [*suite.TASKS]]
-    print(markdown(scores.set_axis(["score", "low", "high"], axis=1)), markdown(waits), sep="\n")
+    print(markdown(scores.set_axis(["score", "low", "high"], axis=1), 0), markdown(waits, 1), sep="\n")
 
 
 if __name__ == "__main__":
