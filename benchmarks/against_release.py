@@ -77,7 +77,8 @@ def training(side: Side) -> float:
     def train(options: str) -> tuple[float, Any]:
         command = f"train {options} --json --out {tempfile.mkdtemp(dir=side.folder)}"
         seconds, printed = side.python("-c", YARD, *command.split())
-        return seconds, *json.loads(printed)["runs"].values()
+        [card] = json.loads(printed)["runs"].values()
+        return seconds, card
 
     one_rollout = "--set validations=1 --steps 16384"
     train(f"{one_rollout} --set rounds=1 --set round_lessons=10" if side.code == ROOT else one_rollout)  # to compile
