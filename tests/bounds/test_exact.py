@@ -1,4 +1,5 @@
 import _thread
+import signal
 from dataclasses import replace
 
 import pytest
@@ -97,7 +98,9 @@ def test_ctrl_c_gives_the_best_so_far(monkeypatch):
 
     interrupt, run = Interrupt(), cp_model.CpSolver.solve
     monkeypatch.setattr(cp_model.CpSolver, "solve", lambda solver, model: run(solver, model, interrupt))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a run in the background ignores Ctrl-C
     solution = solve(worked_example(), work=6)
+    signal.signal(signal.SIGINT, before)
     assert solution.interrupted
     assert not solution.proven
     assert_sound(worked_example(), solution)

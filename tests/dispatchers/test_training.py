@@ -95,15 +95,18 @@ def test_the_recipes_made_the_shipped_checkpoints():
     assert shipped.card["started_from"] == first.card["sha256"]
 
 
-def test_the_loaded_model_chooses_as_the_compiled_dispatcher():
-    model, dispatcher = load_model(), load_dispatcher("ppo")
-    env = HumpYardEnv(lambda seed: presets()["uneven"].generate(seed, days=2, load=2))
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_loaded_model_chooses_as_the_compiled_dispatcher(version):
+    env = HumpYardEnv(lambda seed: presets()["uneven"].generate(seed, days=4, load=2), observation_version=version)
+    model, dispatcher = load_model() if version == 1 else load_model(env=env), load_dispatcher("ppo")
     (observation, _), done, agreed, kinds = env.reset(seed=0), False, [], set()
     while not done:
         action, _ = model.predict(observation, action_masks=env.action_masks(), deterministic=True)
-        agreed.append(action == dispatcher(env.decision))
+        if version == 2 or 2880 <= env.decision.now < 4320:  # version 1 shows neither the warm-up nor the last day
+            agreed.append(action == dispatcher(env.decision))
         kinds.add(env.decision.kind)
-        observation, _, done, *_ = env.step(action)
+        observation, _, *ended, _ = env.step(action)
+        done = any(ended)
     assert isinstance(model, MaskablePPO)
     assert len(kinds) == 4
     assert np.mean(agreed) > 0.99  # rounding may break a tie
