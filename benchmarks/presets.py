@@ -5,13 +5,14 @@ from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
-from scipy import stats
+import pandas as pd
 
 from agents.online import RULES, load_dispatcher, simulate
 from yard_env import Noise, Scenario
 from yard_env.limits import DAY
 from yard_env.traffic.generator import split_seed
 from yard_env.traffic.presets import presets
+from yard_lab.sweeps.statistics import half_width
 from yard_lab.sweeps.workers import Workers
 
 DAYS, SHIFT = 9, 8 * 60  # two days of warm-up and a week; the minutes that follow a snapshot
@@ -34,7 +35,7 @@ def waits(table: str, preset: str, seed: int, agents: list[str]) -> list[float]:
 
 
 def paired(differences: np.ndarray) -> list[str]:
-    return [f"{differences.mean():+.1f}", f"{stats.t.ppf(0.975, len(differences) - 1) * stats.sem(differences):.1f}"]
+    return [f"{differences.mean():+.1f}", f"{half_width(pd.Series(differences)):.1f}"]
 
 
 def show(table: str, seeds: list[int], compared: list[str]) -> None:
