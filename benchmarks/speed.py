@@ -10,13 +10,12 @@ from pathlib import Path
 
 import gymnasium
 import numpy as np
-import torch
 from _stepping import ENVIRONMENTS, greedy_actions, stepping_rate
 from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv
 
 from agents import dispatch, load_dispatcher
 from agents.curriculum import Curriculum
-from agents.ppo.model import ShapedVecEnv, make_model
+from agents.ppo.model import ShapedVecEnv, learn_on_threads, make_model
 from agents.ppo.recipe import load_recipe
 from agents.vec_env import HumpYardVecEnv
 from yard_env.envs.episodes import ScenarioSource
@@ -41,9 +40,9 @@ def dummy(count: int, scenario: ScenarioSource) -> VecEnv:
 
 
 def training_rate(env: VecEnv, threads: int, rollouts: int = 6) -> float:
-    torch.set_num_threads(threads)
     recipe = load_recipe()
     model, rollout = make_model(recipe, env), recipe.environments * recipe.rollout_steps
+    learn_on_threads(model, threads)
     model.learn(rollout)
     return rollouts * rollout / seconds(lambda: model.learn(rollouts * rollout, reset_num_timesteps=False))
 
@@ -75,9 +74,9 @@ def planning() -> None:
         if len(sys.argv) == 1:
             write_scenario(load_scenario("like-set5"), workbook)
         scenario = load_scenario(workbook)
-        for name in ("greedy", "tuned", "ppo"):
+        for name, repeats in (("greedy", 7), ("tuned", 7), ("ppo", 7), ("lookahead", 3)):
             dispatcher = load_dispatcher(name)
-            taken = seconds(lambda: dispatch(scenario, dispatcher), 7)  # noqa: B023
+            taken = seconds(lambda: dispatch(scenario, dispatcher), repeats)  # noqa: B023
             print(f"dispatching {workbook.stem} with {name}: {1000 * taken:.0f} ms")
         for arguments in (["--help"], ["plan", str(workbook), "-o", f"{folder}/plan.xlsx"]):
             command = [str(Path(sys.executable).with_name("yard")), *arguments]

@@ -17,6 +17,7 @@ from agents.ppo.conversion import convert
 from agents.ppo.policy import YardPolicy
 from agents.ppo.recipe import Recipe
 from agents.ppo.shaping import ShapedBatch
+from agents.ppo.threads import on_threads
 from agents.vec_env import HumpYardVecEnv
 from yard_env.envs.batch import YardBatch
 from yard_env.envs.episodes import ScenarioSource
@@ -131,6 +132,13 @@ def make_model(recipe: Recipe, env: GymEnv, seeded: bool = True) -> TimedPPO:
         seed=recipe.seed if seeded else None,
         device="cpu",
     )
+
+
+def learn_on_threads(model: TimedPPO, threads: int) -> None:
+    """Share the model's updates among threads, in place of torch's own. It can then no longer be pickled."""
+    torch.set_num_threads(1)
+    policy: Any = model.policy
+    policy.evaluate_actions = on_threads(policy.evaluate_actions, [*policy.parameters()], threads)
 
 
 def load_model(checkpoint: str | Path = SHIPPED, env: GymEnv | None = None) -> MaskablePPO:

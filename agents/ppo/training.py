@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
-import torch
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
 
 from agents.curriculum import Curriculum
 from agents.ppo.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
 from agents.ppo.dispatcher import PPODispatcher, Scorers
-from agents.ppo.model import ShapedVecEnv, make_model, restore, weights_of
+from agents.ppo.model import ShapedVecEnv, learn_on_threads, make_model, restore, weights_of
 from agents.ppo.policy import YardPolicy
 from agents.ppo.recipe import SHARES, Recipe
 from agents.ppo.studying import imitate_the_rule, look_ahead_rounds
@@ -75,7 +74,6 @@ class Run:
 def train(run: Run, progress: Progress = lambda *_: None) -> None:
     """Train on to the recipe's end: the rule's lessons, then PPO's steps, then the look-ahead's rounds."""
     if not run.finished:
-        torch.set_num_threads(run.recipe.threads)
         _Trainer(run, progress).learn()
 
 
@@ -92,6 +90,7 @@ class _Trainer(BaseCallback):
         self.validator = Validator(curriculum.validation(recipe.validation_seeds))
         self.ppo = make_model(recipe, ShapedVecEnv(recipe, curriculum))
         restore(self.ppo, run.last, optimizer=True)
+        learn_on_threads(self.ppo, recipe.threads)
         self.ppo.num_timesteps = self.card["steps"]
         # Episodes are not saved, so a resumed run draws new ones.
         self.ppo.set_random_seed(int(np.random.default_rng([recipe.seed, self.card["steps"]]).integers(2**31)))

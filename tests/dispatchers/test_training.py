@@ -14,6 +14,7 @@ from agents.ppo.checkpoint import SHIPPED, read_checkpoint, write_checkpoint
 from agents.ppo.model import TimedBuffer, load_model
 from agents.ppo.recipe import load_recipe
 from agents.ppo.shaping import ShapedBatch
+from agents.ppo.threads import on_threads
 from agents.ppo.training import BEST, LAST, Run, train
 from yard_env import HumpYardEnv, InputError, load_scenario
 from yard_env.envs import episodes
@@ -43,6 +44,28 @@ def test_one_seed_repeats_a_run(tmp_path):
         train(tiny_run(tmp_path / name, 1024, seed=seed, validations=1))
         digests.append(read_checkpoint(tmp_path / name / LAST).card["sha256"])
     assert digests[0] == digests[1] != digests[2]
+
+
+def test_a_run_on_two_threads_repeats(tmp_path):
+    for name in "ab":
+        train(tiny_run(tmp_path / name, 2048, validations=1, threads=2, rollout_steps=64, batch_size=1024))
+    assert len({read_checkpoint(tmp_path / name / LAST).card["sha256"] for name in "ab"}) == 1
+
+
+def test_threads_give_the_results_and_gradients_of_one():
+    used, unused, seen = torch.nn.Linear(3, 2), torch.nn.Linear(1, 1), []
+    weights, rows = [*used.parameters(), *unused.parameters()], torch.linspace(-1, 1, 1601 * 3).view(-1, 3)
+
+    def work(rows, scale):
+        seen.append(len(rows))
+        return (used(rows) * scale).tanh().unbind(1)
+
+    def results_and_gradients(threads):
+        first, second = on_threads(work, weights, threads)(rows, scale=rows[:, :1])
+        return first, second, *torch.autograd.grad((first * second).mean(), weights, allow_unused=True)
+
+    torch.testing.assert_close(results_and_gradients(8), results_and_gradients(1))
+    assert sorted(seen) == [533, 534, 534, 1601]
 
 
 def test_an_interrupted_run_goes_on_from_its_last_checkpoint(tmp_path, yard):
@@ -131,7 +154,9 @@ def test_the_discount_follows_time_not_steps():
 def test_shaping_subtracts_the_same_whatever_the_actions():
     scenario = presets()["like-set5"].generate(0, days=4)
     batch, rng, totals = ShapedBatch(3, scenario, 1, 1500), np.random.default_rng(0), np.zeros(3)
-    batch.reset(range(3))
+    batch.seed(range(3))
+    for i in range(3):
+        batch.restart(i)
     while not (out := batch.step(rng.integers(2, size=3))).finished.all():
         totals += out.rewards
     totals, costs = totals + out.rewards, batch.states["car_minutes"]
