@@ -7,14 +7,15 @@ Run `python examples/stock_ppo.py [STEPS [SEED]]`, and then
 import sys
 
 from sb3_contrib import MaskablePPO
+from stable_baselines3.common.callbacks import BaseCallback
 
 from agents.ppo.policy import YardPolicy
 from agents.vec_env import HumpYardVecEnv
 
 
-def train(steps=300_000, seed=0, callback=None):
+def train(steps: int = 300_000, seed: int = 0, *, callback: BaseCallback | None = None) -> MaskablePPO:
     env = HumpYardVecEnv(64, "like-set2", observation_version=2, relative_reward=True)
-    settings = {"n_steps": 128, "batch_size": 1024, "n_epochs": 3, "gamma": 0.97, "gae_lambda": 0.8}
+    settings: dict = {"n_steps": 128, "batch_size": 1024, "n_epochs": 3, "gamma": 0.97, "gae_lambda": 0.8}
     model = MaskablePPO(YardPolicy, env, learning_rate=1e-3, seed=seed, device="cpu", **settings)
     return model.learn(steps, callback)
 

@@ -8,9 +8,10 @@ from functools import cache
 
 import gymnasium
 import torch
-from torch import nn
+from torch import Tensor, nn
+from torch.distributions import Categorical
 
-from yard_env import observation_layout, split_observation
+from yard_env import Decision, observation_layout, split_observation
 
 YARDS, ROLLOUT, BATCH, EPOCHS = 64, 64, 1024, 3
 GAMMA, LAMBDA, CLIP = 0.97, 0.8, 0.2
@@ -20,7 +21,7 @@ WEIGHTS = "torch_loop.pt"
 class Agent(nn.Module):
     """Scores each legal candidate from its row and the yard's values. Each kind of decision has its own output."""
 
-    def __init__(self, width=64):
+    def __init__(self, width: int = 64) -> None:
         super().__init__()
         layout = observation_layout(2)
         self.yard = nn.Linear(len(layout.yard), width)
@@ -28,16 +29,16 @@ class Agent(nn.Module):
         self.score = nn.Sequential(nn.ReLU(), nn.Linear(width, width), nn.ReLU(), nn.Linear(width, 4))
         self.value = nn.Sequential(nn.Linear(len(layout.yard), 128), nn.ReLU(), nn.Linear(128, 1))
 
-    def forward(self, observations, masks):
+    def forward(self, observations: Tensor, masks: Tensor) -> tuple[Categorical, Tensor]:
         yard, _, candidates = split_observation(observations)
         owner, action = masks.nonzero(as_tuple=True)
         scores = self.score(self.yard(yard)[owner] + self.row(candidates[owner, action]))
         logits = torch.full(masks.shape, -1e8)
         logits[owner, action] = (scores * yard[owner, :4]).sum(1)  # the first four values mark the kind of decision
-        return torch.distributions.Categorical(logits=logits), self.value(yard)[:, 0]
+        return Categorical(logits=logits), self.value(yard)[:, 0]
 
 
-def train(steps=400_000, seed=0):
+def train(steps: int = 400_000, seed: int = 0) -> None:
     torch.manual_seed(seed)
     envs = gymnasium.make_vec("yard_env:HumpYard-v1", YARDS, scenario="like-set2", relative_reward=True)
     agent = Agent()
@@ -58,14 +59,15 @@ def train(steps=400_000, seed=0):
                 if ended.any():
                     waits += info["mean_wait"][truncated].tolist()
             _, last_value = agent(torch.from_numpy(observation), torch.from_numpy(info["action_mask"]))
-        learn(agent, optimizer, *map(torch.stack, zip(*rollout, strict=True)), last_value)
+        learn(agent, optimizer, [torch.stack(part) for part in zip(*rollout, strict=True)], last_value)
         if waits:
             print(f"{done + YARDS * ROLLOUT:>9,} steps: {len(waits)} episodes, mean wait {sum(waits) / len(waits):.1f}")
     torch.save(agent.state_dict(), WEIGHTS)
 
 
-def learn(agent, optimizer, observations, masks, actions, log_probs, values, rewards, counts, next_value):
-    advantages, advantage = torch.zeros_like(rewards), 0
+def learn(agent: Agent, optimizer: torch.optim.Optimizer, rollout: list[Tensor], next_value: Tensor) -> None:
+    observations, masks, actions, log_probs, values, rewards, counts = rollout
+    advantages, advantage = torch.zeros_like(rewards), torch.zeros(YARDS)
     for t in reversed(range(ROLLOUT)):
         advantage = counts[t] * (rewards[t] + GAMMA * next_value - values[t] + GAMMA * LAMBDA * advantage)
         advantages[t], next_value = advantage, values[t]
@@ -84,14 +86,14 @@ def learn(agent, optimizer, observations, masks, actions, log_probs, values, rew
 
 
 @cache
-def trained():
+def trained() -> Agent:
     agent = Agent()
     agent.load_state_dict(torch.load(WEIGHTS))
     return agent
 
 
 @torch.no_grad()
-def act(decision):
+def act(decision: Decision) -> int:
     """The trained agent as a dispatcher."""
     policy, _ = trained()(torch.from_numpy(decision.observe(2))[None], torch.from_numpy(decision.action_mask)[None])
     return int(policy.logits.argmax())

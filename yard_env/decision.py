@@ -89,10 +89,7 @@ class Decision:
         Raises:
             InputError: Version 1 is asked for in a yard with a timetable, which it cannot show.
         """
-        try:
-            return self._simulator.observation(version)
-        except InputError as error:
-            raise UnseenTimetableError(*error.problems) from None
+        return self._simulator.observation(version)
 
     def __reduce__(self) -> tuple[type, tuple["Simulator"]]:
         return Decision, (self._simulator,)

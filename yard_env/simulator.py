@@ -7,7 +7,7 @@ import numpy as np
 
 from yard_env.decision import Candidate as Candidate
 from yard_env.decision import Decision as Decision
-from yard_env.errors import InputError
+from yard_env.decision import UnseenTimetableError
 from yard_env.observation.versions import new_scratch, observation_layout, observe_one, observe_untimetabled
 from yard_env.plan.cutting import cut_plan, require_inside
 from yard_env.plan.records import Plan
@@ -20,6 +20,10 @@ from yard_env.sim.resuming import memory_of
 from yard_env.sim.state import FINISHED, MAX_CANDIDATES
 
 _ONE_ACTION = list(np.arange(MAX_CANDIDATES, dtype=np.int64)[:, None])
+
+
+def mean_wait_of(state: np.void) -> float:
+    return int(state["car_minutes"]) / max(1, int(state["scored"] + state["waiting"]))
 
 
 class Simulator:
@@ -63,7 +67,7 @@ class Simulator:
     @property
     def mean_wait(self) -> float:
         """The mean wait so far, in minutes per car."""
-        return self.car_minutes / max(1, int(self.state["scored"] + self.state["waiting"]))
+        return mean_wait_of(self.state)
 
     @property
     def decision(self) -> Decision:
@@ -100,7 +104,7 @@ class Simulator:
         """
         layout = self._layout if version is None else observation_layout(version)
         if layout.version == 1 and self.scenario.departures:
-            raise InputError(
+            raise UnseenTimetableError(
                 f"{self.scenario.name}: has a timetable, which observation version 1 cannot show; "
                 "use a dispatcher that observes version 2, or the rule `cutoff`"
             )

@@ -136,15 +136,19 @@ class LookAhead:
         if self._kept is None or self._kept[0] is not decision.lineup:
             self.policy(decision)  # it refuses a scenario that its observation cannot show
             self._kept = decision.lineup, Kit.make(decision.states, decision.lineup, self.policy.net, self.effort)
-        run, kit = (decision.states, decision.lineup, self.policy.net), self._kept[1]
-        if (strays := _straying(*run[:2])) <= PUNCTUAL:
-            return weigh_choices(*run, kit, STRETCH, TRUST, 0, 0)
-        ways = max(min(2, self.effort), self.effort // 3)
+        if (strays := _straying(decision.states, decision.lineup)) > PUNCTUAL:
+            return self._best_over_guesses(decision, self._kept[1], strays)
+        return weigh_choices(decision.states, decision.lineup, self.policy.net, self._kept[1], STRETCH, TRUST, 0, 0)
+
+    def _best_over_guesses(self, decision: Decision, kit: Kit, strays: int) -> int:
+        """Of the candidates that are judged under every guess of the arrivals, the best on average."""
+        ways, net = max(min(2, self.effort), self.effort // 3), self.policy.net
         kit, totals = kit._replace(paths=kit.paths[:, :ways], children=kit.children[:, :ways]), 0.0
         for guess in range(GUESSES):
-            weigh_choices(*run, kit, NOISY_STRETCH, NOISY_TRUST, strays, guess)
-            totals = totals + kit.values
-        return int(np.argmin(totals)) if np.isfinite(totals).any() else self.policy(decision)
+            weigh_choices(decision.states, decision.lineup, net, kit, NOISY_STRETCH, NOISY_TRUST, strays, guess)
+            if not np.isfinite(totals := totals + kit.values).any():
+                return self.policy(decision)
+        return int(np.argmin(totals))
 
     def __reduce__(self) -> tuple[type, tuple[PPODispatcher, int]]:
         return LookAhead, (self.policy, self.effort)

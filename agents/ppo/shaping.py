@@ -42,14 +42,11 @@ MINUTE = record(  # the reference at one minute
     ahead=(np.float32, _N),  # at each horizon, the discounted car-minutes of the rule above that average
     trend=(np.float32, _N),  # at each horizon, those of the average above its present value
 )
-EPISODE = record(
-    discount_minutes=np.float64,  # a reward this far off counts 1/e
-    scale=np.float64,  # car-minutes in one unit of reward
-)
 
 
 class _References(NamedTuple):
-    episodes: np.ndarray  # (yards,) EPISODE
+    discount_minutes: float  # a reward this far off counts 1/e
+    accounts: np.ndarray  # (yards,): the ledger's
     minutes: np.ndarray  # (yards, minutes) MINUTE
     usual: np.ndarray  # (yards, trains): when the lone hump sorts each
     ends: np.ndarray  # (trains,) scratch
@@ -59,8 +56,7 @@ class _References(NamedTuple):
 @kernel
 def _add_hindsight(states: np.ndarray, lineups: Lineup, references: _References, i: int, out: np.ndarray) -> None:
     s, lineup, p, ends = states[i], lineup_of(lineups, i), references.projection[0], references.ends
-    minute, episode = references.minutes[i, s.now], references.episodes[i]
-    tau, scale = episode.discount_minutes, episode.scale
+    minute, tau, scale = references.minutes[i, s.now], references.discount_minutes, references.accounts[i].scale
     pulling = 0
     for engine in s.engines[: s.yard.n_engines]:
         pulling += engine.cars * (engine.pull_end - s.now)
@@ -110,8 +106,8 @@ class ShapedBatch(RelativeBatch):
         self.width += HINDSIGHT
         self.truncates = False  # the policy learns to make use of the window's end, after which nothing is scored
         rows = np.zeros((size, 0), MINUTE), np.zeros((size, 0), np.int32)
-        self._references = _References(np.zeros(size, EPISODE), *rows, np.zeros(0, np.int32), np.zeros(1, PROJECTION))
-        self._references.episodes["discount_minutes"] = discount_minutes
+        scratch = np.zeros(0, np.int32), np.zeros(1, PROJECTION)
+        self._references = _References(float(discount_minutes), self.ledger.accounts, *rows, *scratch)
 
     def observe(self, i: int) -> np.ndarray:
         observation = super().observe(i)
@@ -125,7 +121,6 @@ class ShapedBatch(RelativeBatch):
 
     def _take_reference(self, i: int, simulator: Simulator) -> UsualWait:
         usual, kept = super()._take_reference(i, simulator), self._references
-        kept.episodes["scale"][i] = self.ledger.accounts["scale"][i]
         minutes, sorted_at = put_row(kept.minutes, i, _minutes(usual)), put_row(kept.usual, i, usual.sorted_at)
         self._references = kept._replace(minutes=minutes, usual=sorted_at, ends=sorted_at[0].copy())
         return usual

@@ -148,7 +148,9 @@ def test_a_batch_steps_alike_on_any_number_of_cores(monkeypatch):
     for cores in (1, 3):
         monkeypatch.setattr(sharing, "local_cores", lambda cores=cores: cores)
         batch, rng = YardBatch(40, "small"), np.random.default_rng(0)
-        batch.reset(range(40))
+        batch.seed(range(40))
+        for i in range(40):
+            batch.restart(i)
         steps = [batch.step(rng.integers(2, size=40)) for _ in range(600)]
         seen.append([*map(np.stack, zip(*steps, strict=True)), [batch.replay(i).actions for i in range(40)]])
     assert sharing.threads_for(40) == 3

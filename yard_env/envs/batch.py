@@ -15,6 +15,7 @@ from yard_env.observation.versions import new_scratch, observation_layout, obser
 from yard_env.sim.clock import open_run, step
 from yard_env.sim.packing import pack, pack_generated
 from yard_env.sim.state import FINISHED, LINEUP_TYPES, STATE, Lineup, record
+from yard_env.simulator import mean_wait_of
 from yard_env.traffic.generator import Preset
 from yard_env.traffic.presets import presets
 
@@ -105,10 +106,6 @@ class YardBatch:
             if seed is not None:
                 self._rngs[i] = np_random(int(seed))[0]
 
-    def reset(self, seeds: Iterable[int | None]) -> np.ndarray:
-        self.seed(seeds)
-        return np.stack([self.restart(i) for i in range(self.size)])
-
     def restart(self, i: int, sources: episodes.Sources | None = None) -> np.ndarray:
         """Start yard `i`'s next episode, from `sources` if they are given. Gives its first observation."""
         self._drawn[i] = (sources or self._sources).draw(self._rngs[i])
@@ -162,8 +159,7 @@ class YardBatch:
 
     def last_info(self, i: int) -> dict[str, Any]:
         """What the `info` of a finished yard has besides the usual."""
-        s = self.states[i]
-        return {"mean_wait": int(s["car_minutes"]) / max(1, int(s["scored"] + s["waiting"])), "replay": self.replay(i)}
+        return {"mean_wait": mean_wait_of(self.states[i]), "replay": self.replay(i)}
 
     def _open(self, i: int, drawn: episodes.Replay) -> tuple[np.ndarray, Lineup]:
         """The state of yard `i`'s next episode at its first decision, and its lineup."""

@@ -1,4 +1,4 @@
-"""The names of the values of observation version 1. docs/environment.md says what each means."""
+"""The names of the values of observation version 1. docs/observation.md says what each means."""
 
 from yard_env.observation.layouts import Layout
 
