@@ -16,7 +16,6 @@ from yard_lab.sweeps.statistics import half_width
 from yard_lab.sweeps.workers import Workers
 
 DAYS, SHIFT = 9, 8 * 60  # two days of warm-up and a week; the minutes that follow a snapshot
-NOISY = ("like-set2", "like-set5", "timetabled-set4")
 named = cache(load_dispatcher)
 
 
@@ -38,16 +37,15 @@ def paired(differences: np.ndarray) -> list[str]:
     return [f"{differences.mean():+.1f}", f"{half_width(pd.Series(differences)):.1f}"]
 
 
-def show(table: str, seeds: list[int], compared: list[str]) -> None:
-    names, agents = NOISY if table == "noise" else [*presets()], [*RULES, *compared]
+def show(table: str, names: list[str], seeds: list[int], compared: list[str]) -> None:
+    agents = [*RULES, *compared]
     heads = ["preset", "best rule", "its wait"]
     for agent, before in zip(compared, ("it", *(f"`{agent}`" for agent in compared)), strict=False):
         heads += [f"`{agent}` against {before}", "±"]
     print(f"\n{table}\n\n| {' | '.join(heads)} |\n|---|---|{'---:|' * (len(heads) - 2)}")
-    jobs = {(name, seed): partial(waits, table, name, seed, agents) for name in names for seed in seeds}
-    found = dict(Workers().run(jobs))
     for name in names:
-        columns = np.array([found[name, seed] for seed in seeds]).T
+        found = dict(Workers().run({seed: partial(waits, table, name, seed, agents) for seed in seeds}))
+        columns = np.array([found[seed] for seed in seeds]).T
         best = int(columns[: len(RULES)].mean(axis=1).argmin())
         steps = np.diff([columns[best], *columns[len(RULES) :]], axis=0)
         cells = [f"`{name}`", f"`{agents[best]}`", f"{columns[best].mean():.1f}"]
@@ -58,8 +56,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", nargs="+", default=(tables := ["week", "noise", "snapshot"]), choices=tables)
     parser.add_argument("--agents", nargs="+", default=["ppo", "lookahead"], help="each against the one before it")
+    parser.add_argument("--presets", nargs="+", default=[*presets()], choices=presets(), metavar="PRESET")
     parser.add_argument("--split", default="test", choices=["test", "validation"])
     parser.add_argument("--seeds", type=int, default=30)
     options = parser.parse_args()
     for asked in options.tables:
-        show(asked, [split_seed(options.split, index) for index in range(options.seeds)], options.agents)
+        drawn = [split_seed(options.split, index) for index in range(options.seeds)]
+        show(asked, options.presets, drawn, options.agents)
