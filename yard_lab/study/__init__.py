@@ -22,8 +22,10 @@ def run_study(study: Study, sweeper: Sweeper, questions: list[str]) -> tuple[lis
     trials = {name: asked[name].trials(study) for name in questions}
     runs = sweeper.run([trial for own in trials.values() for trial in own], "Study")
     runs.insert(0, "question", [name for name, own in trials.items() for _ in own])
-    own_runs = (
-        runs[runs["question"] == name].dropna(axis=1, how="all").convert_dtypes(convert_floating=False)
-        for name in trials
-    )
-    return [asked[name].finding(study, own) for name, own in zip(trials, own_runs, strict=True)], runs
+    return [asked[name].finding(study, _runs_of(name, runs)) for name in trials], runs
+
+
+def _runs_of(question: str, runs: pd.DataFrame) -> pd.DataFrame:
+    """Without the other questions' columns, and with whole numbers whole again."""
+    own = runs[runs["question"] == question].dropna(axis=1, how="all").convert_dtypes()
+    return own.astype(dict.fromkeys(own.select_dtypes("Float64"), float))
