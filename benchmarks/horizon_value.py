@@ -2,7 +2,7 @@
 
 At random decisions of training traffic it takes the policy's two likeliest candidates. For each it notes the bowl's
 terms at the look-ahead's horizons, and what really follows for 1,000 minutes. The differences within a pair share
-their arrivals, and so are far less noisy than the waits themselves.
+their arrivals, and so are far less noisy than the waits themselves. It takes about six minutes.
 """
 
 import numpy as np
