@@ -10,7 +10,7 @@ from gymnasium.utils.seeding import np_random
 
 from yard_env.compiled import kernel
 from yard_env.envs import episodes
-from yard_env.envs.sharing import claim, share, threads_for
+from yard_env.envs.sharing import claim, hand_in, share, threads_for
 from yard_env.observation.versions import new_scratch, observation_layout, observe, observe_one
 from yard_env.sim.clock import open_run, step
 from yard_env.sim.packing import pack, pack_generated
@@ -51,7 +51,7 @@ def lineup_of(lineups: Lineup, i: int) -> Lineup:
 @kernel
 def _step_all(
     claims: np.ndarray,
-    start: int,
+    order: np.ndarray,
     scratch: np.ndarray,
     states: np.ndarray,
     lineups: Lineup,
@@ -60,9 +60,9 @@ def _step_all(
     actions: np.ndarray,
     size: int,
     out: Steps,
-) -> None:
-    for turn in range(start, start + len(states)):
-        i = turn % len(states)
+) -> bool:
+    worked = 0
+    for i in order:
         if not claim(claims, i):
             continue
         s, lineup, tally, before = states[i], lineup_of(lineups, i), tallies[i], states[i].now
@@ -74,6 +74,8 @@ def _step_all(
         out.rewards[i], tally.paid, tally.n_candidates = tally.paid - s.car_minutes, s.car_minutes, s.n_candidates
         out.finished[i], out.minutes[i] = s.decision == FINISHED, s.now - before
         observe(s, lineup, scratch[0], out.observations[i, :size])
+        worked += 1
+    return hand_in(claims, order, worked)
 
 
 class YardBatch:
