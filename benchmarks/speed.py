@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import gymnasium
@@ -39,12 +40,15 @@ def dummy(count: int, scenario: ScenarioSource) -> VecEnv:
     return DummyVecEnv([lambda: gymnasium.make(ID, scenario=scenario)] * count)
 
 
-def training_rate(env: VecEnv, threads: int, rollouts: int = 6) -> float:
-    recipe = load_recipe()
-    model, rollout = make_model(recipe, env), recipe.environments * recipe.rollout_steps
-    learn_on_threads(model, threads)
-    model.learn(rollout)
-    return rollouts * rollout / seconds(lambda: model.learn(rollouts * rollout, reset_num_timesteps=False))
+def training_rates(*setups: tuple[VecEnv, int], rollouts: int = 9) -> np.ndarray:
+    """Median steps a second for each environment and number of threads. They take turns, since machines drift."""
+    recipe, turns = load_recipe(), []
+    rollout = recipe.environments * recipe.rollout_steps
+    for env, threads in setups:
+        learn_on_threads(model := make_model(recipe, env), threads)
+        model.learn(rollout)
+        turns.append(partial(model.learn, rollout, reset_num_timesteps=False))
+    return rollout / np.median([[seconds(turn) for turn in turns] for _ in range(rollouts)], axis=0)
 
 
 def compared(batched: float, single: float) -> str:
@@ -60,11 +64,10 @@ def stepping() -> None:
 
 def training() -> None:
     recipe, mix = load_recipe(), Curriculum()
-    for threads in (1, 2):
-        rate = training_rate(ShapedVecEnv(recipe, mix), threads)
-        print(f"training as `yard train` does, threads={threads}: {rate:,.0f} steps/s")
-    print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
-    rates = (training_rate(make(recipe.environments, "like-set5"), 2) for make in (HumpYardVecEnv, dummy))
+    one, two = training_rates(*((ShapedVecEnv(recipe, mix), threads) for threads in (1, 2)))
+    print(f"training as `yard train` does: {one:,.0f} steps/s with threads=1, {two:,.0f} with threads=2")
+    print(f"peak memory of both together: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
+    rates = training_rates(*((make(recipe.environments, "like-set5"), 2) for make in (HumpYardVecEnv, dummy)))
     print(f"training on like-set5 with the plain reward, threads=2: {compared(*rates)}")
 
 
@@ -76,11 +79,11 @@ def planning() -> None:
         scenario = load_scenario(workbook)
         for name, repeats in (("greedy", 7), ("tuned", 7), ("ppo", 7), ("lookahead", 3)):
             dispatcher = load_dispatcher(name)
-            taken = seconds(lambda: dispatch(scenario, dispatcher), repeats)  # noqa: B023
+            taken = seconds(partial(dispatch, scenario, dispatcher), repeats)
             print(f"dispatching {workbook.stem} with {name}: {1000 * taken:.0f} ms")
         for arguments in (["--help"], ["plan", str(workbook), "-o", f"{folder}/plan.xlsx"]):
             command = [str(Path(sys.executable).with_name("yard")), *arguments]
-            taken = seconds(lambda: subprocess.run(command, check=True, capture_output=True), 3)  # noqa: B023
+            taken = seconds(partial(subprocess.run, command, check=True, capture_output=True), 3)
             print(f"yard {arguments[0]}: {taken:.1f} s")
 
 
