@@ -14,6 +14,7 @@ from yard_env.errors import RunError
 from yard_env.traffic.presets import presets
 from yard_lab.study.capacity import crossing
 from yard_lab.sweeps.cases import Agent, Case, Source, Trial
+from yard_lab.sweeps.statistics import interval_text
 from yard_lab.sweeps.sweeper import Sweeper
 from yard_lab.sweeps.workers import Workers
 
@@ -133,3 +134,7 @@ def test_a_cluster_gives_identical_results_though_a_worker_is_killed(tmp_path, c
         digests.append([read_checkpoint(tmp_path / name / f"seed_{n}/last.safetensors").card["sha256"] for n in (0, 1)])
     assert digests[0] == digests[1]
     assert digests[0][0] != digests[0][1]
+
+
+def test_a_difference_that_rounds_to_nothing_has_no_minus_sign():
+    assert interval_text({"difference": -0.01, "low": -0.3, "high": -0.001}) == "+0.0 (-0.3 to +0.0)"

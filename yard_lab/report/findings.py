@@ -125,7 +125,7 @@ def _cell(name: str, row: Mapping[Any, Any]) -> str:
     if name == "difference":
         return "" if "against" in row and row["against"] == row["agent"] else interval_text(row)
     if name.endswith(("utilisation", "share")) or name in _SHARES:
-        return f"{value:.1%}"
+        return f"{value:z.1%}"
     if isinstance(value, float):
-        return f"{value:,.{2 if name.endswith('load') else 1 if value < 10_000 else 0}f}"
+        return f"{value:z,.{2 if name.endswith('load') else 1 if value < 10_000 else 0}f}"
     return f"{value:,}" if isinstance(value, int) else printable(str(value))

@@ -66,5 +66,5 @@ def stranded_note(runs: pd.DataFrame) -> str:
 
 def interval_text(row: Any) -> str:
     """Such as "-4.1 (-4.5 to -3.7)"."""
-    interval = f" ({row['low']:+.1f} to {row['high']:+.1f})" if row["low"] < row["high"] else ""
-    return f"{row['difference']:+.1f}{interval}"
+    interval = f" ({row['low']:+z.1f} to {row['high']:+z.1f})" if row["low"] < row["high"] else ""
+    return f"{row['difference']:+z.1f}{interval}"
