@@ -45,7 +45,12 @@ class SavedModel:
             self._run, self._memory = decision.lineup, None
         masks = {"action_masks": decision.action_mask.astype(bool)} if self._masked else {}
         observation = decision.observe(self._version)
-        action, self._memory = self._policy.predict(observation, self._memory, deterministic=True, **masks)
+        threads = torch.get_num_threads()
+        torch.set_num_threads(1)  # more spin while they wait, which is many times slower beside another job
+        try:
+            action, self._memory = self._policy.predict(observation, self._memory, deterministic=True, **masks)
+        finally:
+            torch.set_num_threads(threads)
         return int(action) if action < len(decision) else 0
 
 

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import plotly.express as px
-import torch
 from playwright.sync_api import sync_playwright
 from stable_baselines3.common.callbacks import BaseCallback
 
@@ -81,7 +80,6 @@ def against_greedy(model: Path) -> str:
 
 
 def main(folder: Path) -> None:
-    torch.set_num_threads(1)
     folder.mkdir(parents=True, exist_ok=True)
     train, rows = runpy.run_path(str(EXAMPLE))["train"], []
     for seed in range(3):

@@ -6,6 +6,7 @@ Run `python examples/stock_ppo.py [STEPS [SEED]]`, and then
 
 import sys
 
+import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.callbacks import BaseCallback
 
@@ -14,6 +15,7 @@ from agents.vec_env import HumpYardVecEnv
 
 
 def train(steps: int = 300_000, seed: int = 0, *, callback: BaseCallback | None = None) -> MaskablePPO:
+    torch.set_num_threads(1)  # more are many times slower when another job wants a core
     env = HumpYardVecEnv(64, "like-set2", observation_version=2, relative_reward=True)
     settings: dict = {"n_steps": 128, "batch_size": 1024, "n_epochs": 3, "gamma": 0.97, "gae_lambda": 0.8}
     model = MaskablePPO(YardPolicy, env, learning_rate=1e-3, seed=seed, device="cpu", **settings)

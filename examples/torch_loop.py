@@ -17,6 +17,8 @@ YARDS, ROLLOUT, BATCH, EPOCHS = 64, 64, 1024, 3
 GAMMA, LAMBDA, CLIP = 0.97, 0.8, 0.2
 WEIGHTS = "torch_loop.pt"
 
+torch.set_num_threads(1)  # more are many times slower when another job wants a core
+
 
 class Agent(nn.Module):
     """Scores each legal candidate from its row and the yard's values. Each kind of decision has its own output."""

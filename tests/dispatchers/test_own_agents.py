@@ -5,6 +5,7 @@ import random
 import runpy
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import gymnasium
@@ -97,6 +98,16 @@ def test_a_saved_model_dispatches_as_it_acts_in_the_environment(tmp_path, algori
         observation = env.step(action)[0]
     dispatcher = load_dispatcher(f"sb3:{tmp_path}/model.zip")
     assert dispatch(DAY, dispatcher) == dispatch(DAY, dispatcher) == env.plan()
+
+
+def test_a_saved_model_decides_on_one_thread_and_leaves_the_users_setting(tmp_path, request):
+    request.addfinalizer(partial(torch.set_num_threads, torch.get_num_threads()))
+    MaskablePPO(YardPolicy, HumpYardVecEnv(observation_version=2), n_steps=64).save(tmp_path / "model.zip")
+    dispatcher, threads = load_dispatcher(f"sb3:{tmp_path}/model.zip"), set()
+    torch.set_num_threads(2)
+    with torch.nn.modules.module.register_module_forward_hook(lambda *_: threads.add(torch.get_num_threads())):
+        dispatch(DAY, dispatcher)
+    assert (threads, torch.get_num_threads()) == ({1}, 2)
 
 
 def test_a_model_is_unpickled_only_on_request_and_must_fit(tmp_path, yard):
