@@ -34,7 +34,7 @@ def waits(table: str, preset: str, seed: int, agents: list[str]) -> list[float]:
 
 
 def paired(differences: np.ndarray) -> list[str]:
-    return [f"{differences.mean():+.1f}", f"{half_width(pd.Series(differences)):.1f}"]
+    return [f"{differences.mean():+z.1f}", f"{half_width(pd.Series(differences)):.1f}"]
 
 
 def show(table: str, names: list[str], seeds: list[int], compared: list[str]) -> None:

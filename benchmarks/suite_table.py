@@ -19,7 +19,7 @@ from yard_lab.sweeps.sweeper import Sweeper
 
 def markdown(table: pd.DataFrame, decimals: int) -> str:
     rows = [["dispatcher", *table.columns], ["---", *["---:"] * table.shape[1]]]
-    rows += [[str(name), *(f"{figure:.{decimals}f}" for figure in row)] for name, row in table.iterrows()]
+    rows += [[str(name), *(f"{figure:z.{decimals}f}" for figure in row)] for name, row in table.iterrows()]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 

@@ -12,7 +12,7 @@ from agents.ppo.checkpoint import SHIPPED, read_checkpoint, write_checkpoint
 from yard_env import Noise
 from yard_env.errors import RunError
 from yard_env.traffic.presets import presets
-from yard_lab.study.capacity import crossing
+from yard_lab.study.capacity import Limit, crossing, load_text
 from yard_lab.sweeps.cases import Agent, Case, Source, Trial
 from yard_lab.sweeps.statistics import interval_text
 from yard_lab.sweeps.sweeper import Sweeper
@@ -138,3 +138,5 @@ def test_a_cluster_gives_identical_results_though_a_worker_is_killed(tmp_path, c
 
 def test_a_difference_that_rounds_to_nothing_has_no_minus_sign():
     assert interval_text({"difference": -0.01, "low": -0.3, "high": -0.001}) == "+0.0 (-0.3 to +0.0)"
+    today = load_text(presets()["small"].generate(0, 3), Limit(0.9999, ""))
+    assert today == "1.00 times today's load (+0.0 trains and +0 cars a day)"

@@ -80,8 +80,7 @@ def _sentence(total: dict[str, Any]) -> str:
     if math.isnan(total["score"]):
         return (
             f"{total['agent']} has no score: it observes version 1, which cannot show a timetable, so it cannot do "
-            f"the timetabled task. Its mean over the other tasks is {total['without_timetable']:.1f}.{faults}"
+            f"the timetabled task. Its mean over the other tasks is {total['without_timetable']:z.1f}.{faults}"
         )
-    return (
-        f"{total['agent']} scores {total['score']:.1f} ({total['score_low']:.1f} to {total['score_high']:.1f}).{faults}"
-    )
+    interval = f"{total['score_low']:z.1f} to {total['score_high']:z.1f}"
+    return f"{total['agent']} scores {total['score']:z.1f} ({interval}).{faults}"

@@ -73,7 +73,7 @@ def with_backlog(runs: pd.DataFrame) -> pd.DataFrame:
 def load_text(scenario: Scenario, limit: Limit) -> str:
     """Such as "1.20 times today's load (+3.8 trains and +270 cars a day)"."""
     trains, cars = ((limit.value - 1) * count for count in daily_traffic(scenario))
-    return f"{limit.side}{limit.value:.2f} times today's load ({trains:+.1f} trains and {cars:+,.0f} cars a day)"
+    return f"{limit.side}{limit.value:.2f} times today's load ({trains:+z.1f} trains and {cars:+z,.0f} cars a day)"
 
 
 def most_blocks(blocks: pd.DataFrame, served: pd.Series, condition: str) -> tuple[int | None, str]:

@@ -97,7 +97,7 @@ def _sentences(study: Study, limits: dict[int, Limit], delays: pd.DataFrame) -> 
         if delay == 0:
             found.append(f"The yard stays on schedule {reach(limit)}. {today}.")
             continue
-        gain = "" if limit.side or limits[0].side else f", a change of {limit.value - limits[0].value:+.2f}"
+        gain = "" if limit.side or limits[0].side else f", a change of {limit.value - limits[0].value:+z.2f}"
         found.append(
             f"If trains may wait {delay} minutes{' (as today)' * (delay == study.scenario.yard.max_delay)}, the other "
             f"conditions hold {reach(limit)}{gain}. {today} and {row['on_time']:.1%} of trains leave on time."
